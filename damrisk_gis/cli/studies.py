@@ -28,7 +28,7 @@ settings_file = click.option(
 def build_study(arguments: dict[str, Any]) -> Study:
     """The study file, if there is one, with the command line's options over it."""
     file = arguments.pop("study_file")
-    values = given(arguments, Study) | {name: given(arguments, group) for name, group in GROUPS.items()}
+    values: dict[str, Any] = given(arguments, Study) | {name: given(arguments, group) for name, group in GROUPS.items()}
     if out := arguments.pop("out", None):
         values["out"] = out
     if file is not None:

@@ -23,7 +23,8 @@ def parameters_of(*groups: str, only: tuple[str, ...] = ()) -> tuple[Option, ...
 def _parameter(setting: Mapping[str, Any]) -> Option:
     kind, name, label = setting["kind"], setting["name"].upper(), setting["label"]
     tip = " ".join(filter(None, [setting.get("help"), setting.get("unset") and f"When blank: {setting['unset']}."]))
-    common = {key: setting[key] for key in ("flag", "default", "required", "main") if key in setting} | {"tip": tip}
+    common = {key: setting[key] for key in ("flag", "default", "required", "main") if key in setting}
+    common["tip"] = tip
     if kind in ("number", "whole"):
         bounds = setting.get("bounds", {})
         least, most = bounds.get("ge", bounds.get("gt", -1e9)), bounds.get("le", bounds.get("lt"))
