@@ -23,6 +23,7 @@ CASES = {
     "envelope": regions.envelope,
     "sea": regions.sea,
     "cells": shortcuts.large_cells,
+    "carried": shortcuts.carried_on,
     "waves": shortcuts.slowed_waves,
     "breaches": breaches.relations,
 }

@@ -1,4 +1,4 @@
-"""What the 2D method's two savings of time cost in accuracy."""
+"""What the 2D method's savings of time cost in accuracy."""
 
 import logging
 from collections.abc import Iterable
@@ -11,13 +11,14 @@ import rasterio
 from rasterio.enums import Resampling
 
 import damrisk_gis as dr
-from damrisk_gis.inundation.shallow_water import window
+from damrisk_gis.inundation.shallow_water import dam_break, window
 from damrisk_gis.units import ACRE_FOOT
 from validation_cases import Rows
 from validation_cases.regions import on_grid
 from validation_cases.studies import inundate
 
 _ALONE = ("--method", "2d", "--former-rules", "cascades", "--dem-units", "m")
+_LONG_FLOODS_ACRE_FT = 20_000, 100_000
 _LARGEST_M3 = 1.5e6
 """A larger flood takes too long on 10 m cells. A pond's is solved on them anyway, so the ponds are made larger."""
 
@@ -57,6 +58,27 @@ def slowed_waves(data: Path, out: Path) -> Rows:
         with mock.patch.object(window, "_LEAST_WAVE_DEPTH_M", least_m):
             found = dr.inundate(*inputs, out=folders[-1], options=options, workers=1)
     return [{"change": "Wake, slowed waves"} | _compared(*folders, found["dam_id"])]
+
+
+def carried_on(data: Path, out: Path) -> Rows:
+    """Long floods of the north, against the same floods solved to their end on the DEM's own cells."""
+    dams = pd.read_csv(data / "north" / "dams.csv")
+    dams[dams["nid_storage"].between(*_LONG_FLOODS_ACRE_FT)].to_csv(table := out / "carried.csv", index=False)
+    logging.getLogger("damrisk_gis").setLevel(logging.ERROR)
+
+    def floods(name: str, *former: str) -> pd.DataFrame:
+        options = dr.FloodOptions(method="2d", dem_units="m", former_rules=("cascades", *former))
+        return dr.inundate(table, data / "north" / "dem_3as.tif", out=out / name, options=options, workers=1)
+
+    with mock.patch.object(dam_break, "_LEAST_UPDATES", np.inf):
+        own = floods("carried-own")
+    changed = floods("carried-on")
+    floods("carried-again", "cells")
+    ids = own["dam_id"][changed["cell_size_m"] > own["cell_size_m"]]
+    return [
+        {"change": f"North, {words} larger cells"} | _compared(out / "carried-own", out / name, ids)
+        for name, words in (("carried-on", "carried on over"), ("carried-again", "former rule: started again on"))
+    ]
 
 
 def _finer(data: Path, out: Path) -> Path:

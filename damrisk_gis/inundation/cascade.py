@@ -7,7 +7,6 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from damrisk_gis.geo.grids import Grid
 from damrisk_gis.inundation.breach import BreachOptions, Hydrograph
 from damrisk_gis.inundation.release import Structure
 
@@ -94,15 +93,6 @@ def pass_through(wave: Hydrograph, dam: Structure, options: BreachOptions) -> Pa
             outflow = _added(dam.overtopped(start + arrived[step], options), *rest)
             return Passage(outflow, float(times[step] - times[0]), capacity, assumed)
     return Passage(None, math.inf, capacity * (highest / room) ** 1.5, assumed)
-
-
-def add_flood(total: Mapping[str, Grid], more: Mapping[str, Grid], later_min: float) -> None:
-    """Put two floods on one clock, and keep in ``total`` the greatest depth and speed and the earliest arrival."""
-    for name, values in total.items():
-        if name == "arrival":
-            np.fmin(values, more[name] + np.float32(later_min), out=values)
-        else:
-            np.fmax(values, more[name], out=values)
 
 
 def joined(chain: Sequence[tuple[Stations, float, float]]) -> dict[str, NDArray[np.float64]]:

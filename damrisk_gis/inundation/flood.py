@@ -1,5 +1,6 @@
 """What both flood methods return."""
 
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -35,3 +36,16 @@ class Flood:
     @property
     def area_m2(self) -> float:
         return np.count_nonzero(self.depth > 0) * self.cell_m**2
+
+
+def dry_rasters(names: Iterable[str], shape: tuple[int, ...]) -> dict[str, Grid]:
+    return {name: np.full(shape, 0 if name == "depth" else np.nan, np.float32) for name in names}
+
+
+def add_flood(total: Mapping[str, Grid], more: Mapping[str, Grid], later_min: float = 0.0) -> None:
+    """Put two floods on one clock, and keep in ``total`` the greatest depth and speed and the earliest arrival."""
+    for name, values in total.items():
+        if name == "arrival":
+            np.fmin(values, more[name] + np.float32(later_min), out=values)
+        else:
+            np.fmax(values, more[name], out=values)

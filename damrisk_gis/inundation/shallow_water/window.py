@@ -7,11 +7,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from damrisk_gis.errors import DamError
-from damrisk_gis.geo.grids import Box
+from damrisk_gis.geo.grids import Box, Grid
 from damrisk_gis.inundation.breach import Hydrograph
 from damrisk_gis.inundation.shallow_water import layout
+from damrisk_gis.inundation.shallow_water.handover import halved, out_of_walls, pooled
 from damrisk_gis.inundation.shallow_water.lanes import WIDTH
-from damrisk_gis.inundation.shallow_water.model import PAD, ShallowWater
+from damrisk_gis.inundation.shallow_water.model import PAD, Mask, ShallowWater
 from damrisk_gis.inundation.shallow_water.sections import section_flows
 from damrisk_gis.inundation.shallow_water.valley import Cells, Valley
 from damrisk_gis.units import HOUR
@@ -21,6 +22,7 @@ _MARGIN = 3  # Water this near the window's border makes it grow.
 # Long after the breach a flood changes slowly, and friction rules it. Its waves can then be slowed, for longer steps.
 _WAVE_DEPTH_CELLS, _LEAST_WAVE_DEPTH_M = 0.08, 0.12  # The first is an hour after the outflow last rose.
 _NOTABLE_RISE = 1e-4
+_HIGHER_M = 0.02
 
 
 class Limits(NamedTuple):
@@ -30,13 +32,20 @@ class Limits(NamedTuple):
 
 
 class Window(ShallowWater):
-    """``box`` is the part of the valley held so far. Water leaves only where the DEM has no data."""
+    """``box`` is the part of the valley held so far. Water leaves only where the DEM has no data.
 
-    def __init__(self, valley: Valley, hydrograph: Hydrograph, source: Cells, limits: Limits) -> None:
-        self._valley, self._limits = valley, limits
+    The valley starts dry, or else with the flood of an ``earlier`` window, whose cells are half as large.
+    """
+
+    def __init__(
+        self, valley: Valley, hydrograph: Hydrograph, source: Cells, limits: Limits, earlier: "Window | None" = None
+    ) -> None:
+        self.valley, self._limits = valley, limits
         rising = np.diff(hydrograph.discharge_m3s, prepend=0) > _NOTABLE_RISE * hydrograph.peak_m3s
         self._last_rise_s = float(hydrograph.time_s[rising].max(initial=hydrograph.time_to_peak_s))
         self.box = Box(*source.min(axis=0).tolist(), *(source.max(axis=0) + 1).tolist()).padded(_ROOM)
+        if earlier:
+            self.box = self.box.union(halved(earlier._reached()).padded(_ROOM // 2))
         self._refuse_if_too_large(self.box)
         bed, manning, walls = valley.terrain(self.box)
         cells = source - self.box[:2]
@@ -44,11 +53,21 @@ class Window(ShallowWater):
             bed, valley.ground.cell_m, manning, nodata="outlet", walls=walls, inflow=hydrograph, inflow_cells=cells
         )
         self._fit_to_box()
+        self._inherited_m, self._inherited_box = np.zeros((0, 0), np.float32), Box(*self.box[:2], *self.box[:2])
+        self._was_cut_short = False
+        if earlier:
+            self._take_over(earlier, walls)
 
     @property
     def cut_short(self) -> bool:
         """Whether the flood has reached the DEM's edge or a hole in it."""
-        return bool((self._state[layout.PEAK_DEPTH][self._outlets] > self.wet_m).any())
+        return self._was_cut_short or bool((self._state[layout.PEAK_DEPTH][self._outlets] > self.wet_m).any())
+
+    def risen(self) -> Mask:
+        """Where the water has stood higher than it ever did in an earlier window."""
+        rise = self._plane(layout.PEAK_DEPTH).copy()
+        rise[self._inherited_box.within(self.box)] -= self._inherited_m
+        return rise > _HIGHER_M
 
     def spread(self, deep_m: float) -> tuple[int, float]:
         """How many cells have been deeper than ``deep_m``, and the volume under the peak depths of all wet cells."""
@@ -74,13 +93,41 @@ class Window(ShallowWater):
             )
         if self.cell_updates > self._limits.cell_updates:
             raise DamError("too_large", f"The 2D flood is too much work on cells of {self.cell_m:.3g} m.")
-        if not self._valley.as_is and (hours := (self.time_s - self._last_rise_s) / HOUR) > 0:
+        if not self.valley.as_is and (hours := (self.time_s - self._last_rise_s) / HOUR) > 0:
             self._wave_depth_m = min(
                 max(_WAVE_DEPTH_CELLS * self.cell_m / hours**2, _LEAST_WAVE_DEPTH_M), layout.WALL_M
             )
         if super()._advance(until_s):
             self._grow()
         return False
+
+    def _reached(self) -> Box:
+        touched = (self._plane(layout.PEAK_DEPTH) > 0) | (self._plane(layout.DEPTH) > 0)
+        touched[tuple((self._inflow_cells - PAD).T)] = True
+        rows, cols = (np.flatnonzero(touched.any(axis=axis)) for axis in (1, 0))
+        return Box.bounding(rows + self.box.top, cols + self.box.left)
+
+    def _planes(self) -> dict[int, Grid]:
+        """What another window needs of this one."""
+        flow = int(self._clock[layout.CURRENT_FLOW])
+        planes = {plane: self._plane(plane) for plane in (layout.PEAK_SPEED, layout.PEAK_DEPTH_SPEED, layout.ARRIVAL)}
+        planes |= {layout.FLOW + axis: self._plane(flow + axis) for axis in (layout.U, layout.V)}
+        peak = self._plane(layout.PEAK_DEPTH) * (self._plane(layout.OUTLET_BASE) == layout.WALL_M)
+        return planes | {layout.DEPTH: self.depth_m, layout.PEAK_DEPTH: peak}
+
+    def _take_over(self, earlier: "Window", walls: Mask) -> None:
+        ground = (self._plane(layout.BED) < layout.WALL_M) & (self._plane(layout.OUTLET_BASE) == layout.WALL_M)
+        planes = pooled(earlier._planes(), earlier.box, self.box, self.wet_m)
+        planes[layout.DEPTH] = out_of_walls(planes[layout.DEPTH], walls, ground)
+        for plane, values in planes.items():
+            np.copyto(self._plane(plane), values, where=ground)
+        carried = [layout.TIME, layout.SIGNAL_SPEED, layout.INFLOW]
+        self._clock[carried] = earlier._clock[carried]
+        beyond_dem_m3 = planes[layout.DEPTH][~ground].sum(dtype=np.float64) * self.cell_m**2
+        self._clock[layout.OUTFLOW] = earlier.outflow_m3 + beyond_dem_m3
+        self._inherited_m, self._inherited_box = self._plane(layout.PEAK_DEPTH).copy(), self.box
+        self._was_cut_short = earlier.cut_short
+        self._wake_wet_strips()
 
     def _grow(self) -> None:
         rows, cols = np.divmod(self._awake * WIDTH, self._state.shape[2])
@@ -92,7 +139,7 @@ class Window(ShallowWater):
         self._refuse_if_too_large(box)
 
         old = self._state[layout.DEPTH :, PAD : PAD + self.shape[0], PAD : PAD + self.shape[1]]
-        self._lay(*self._valley.terrain(box))
+        self._lay(*self.valley.terrain(box))
         down, right = self.box.within(Box(box.top - PAD, box.left - PAD, box.bottom, box.right))
         self._state[layout.DEPTH :, down, right] = old
         self._inflow_cells += np.subtract(self.box[:2], box[:2])
@@ -113,5 +160,5 @@ class Window(ShallowWater):
             raise DamError(
                 "too_large",
                 f"The 2D flood needs more than the limit of {self._limits.cells:,} cells of "
-                f"{self._valley.ground.cell_m:.3g} m; raise the limit or the cell size.",
+                f"{self.valley.ground.cell_m:.3g} m; raise the limit or the cell size.",
             )

@@ -14,7 +14,7 @@ from damrisk_gis.errors import DamError
 from damrisk_gis.geo.grids import Grid
 from damrisk_gis.geo.projection import WGS84, grow_boxes, metres_per_unit, move_boxes, move_points
 from damrisk_gis.inundation import cascade
-from damrisk_gis.inundation.flood import Flood
+from damrisk_gis.inundation.flood import Flood, add_flood, dry_rasters
 from damrisk_gis.io.fingerprint import digest
 from damrisk_gis.io.output import saved_floods
 from damrisk_gis.io.output.saved_floods import Record, stations_of, unpack_shape
@@ -116,8 +116,8 @@ def merge(job: Merge) -> Record:
     transform, cell_m, whole, floods = saved_floods.on_one_grid(job.store, records, _MOST_CELLS)
     rasters: dict[str, Grid] = {}
     for link, (box, own) in zip(links, floods, strict=True):
-        rasters = rasters or {name: np.full(whole.shape, 0 if name == "depth" else np.nan, np.float32) for name in own}
-        cascade.add_flood({name: values[box.within(whole)] for name, values in rasters.items()}, own, link.start_min)
+        rasters = rasters or dry_rasters(own, whole.shape)
+        add_flood({name: values[box.within(whole)] for name, values in rasters.items()}, own, link.start_min)
     first, lines = records[0], [stations_of(record) for record in records]
     for line, record in zip(lines, records, strict=True):
         line["x"], line["y"] = move_points(np.column_stack([line["x"], line["y"]]), record["crs"], first["crs"]).T

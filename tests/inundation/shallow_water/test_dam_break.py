@@ -201,10 +201,54 @@ def test_a_wall_that_water_has_gone_round_is_not_a_dry_stripe():
 def test_a_flood_that_is_too_much_work_starts_again_on_larger_cells(monkeypatch):
     heights = v_valley(200)
     fine = flood_on(heights)
-    monkeypatch.setattr(dam_break, "_affordable_updates", lambda hydrograph: 5e5)
+    monkeypatch.setattr(dam_break, "_affordable_updates", lambda hydrograph, first_stage: 5e5)
     coarse = flood_on(heights)
     assert (fine.cell_m, coarse.cell_m) == (30, 60)
     assert coarse.area_m2 == pytest.approx(fine.area_m2, rel=0.25)
+
+
+def carried_on(monkeypatch, heights, updates, hydrograph=POND, **options):
+    monkeypatch.setattr(
+        dam_break, "_affordable_updates", lambda hydrograph, first_stage: updates if first_stage else np.inf
+    )
+    return flood_on(heights, hydrograph, fine_map=True, **options)
+
+
+@pytest.mark.parametrize("updates", [1, 5e4, 2e5, 5e5])
+def test_a_flood_carried_on_over_larger_cells_keeps_its_water_and_goes_as_far(monkeypatch, updates):
+    heights = v_valley(200)
+    fine, flood = flood_on(heights), carried_on(monkeypatch, heights, updates)
+    assert (flood.cell_m, flood.figures["cell_size_m"]) == (30, 60)
+    assert flood.figures["volume_on_ground_m3"] + flood.figures["volume_left_dem_m3"] == pytest.approx(120_000, 1e-4)
+    assert flood.stations["distance_m"][-1] > 0.95 * fine.stations["distance_m"][-1]
+    assert flood.stations["peak_m3s"][0] == pytest.approx(200, rel=0.01)
+    assert (laid_on(heights.shape, flood)[laid_on(heights.shape, fine) > 0.3] > 0).mean() > 0.97
+    for name in ("speed", "depth_speed", "arrival"):
+        assert (np.isnan(flood.rasters[name]) == (flood.depth == 0)).all()
+
+
+def test_where_the_peak_had_passed_a_carried_flood_is_that_of_the_small_cells(monkeypatch):
+    heights = v_valley(200)
+    fine, flood = flood_on(heights), carried_on(monkeypatch, heights, 5e5)
+    assert np.array_equal(laid_on(heights.shape, flood)[:, 24:60], laid_on(heights.shape, fine)[:, 24:60])
+
+
+def test_steady_flow_runs_on_through_the_change_of_cells_without_a_surge(monkeypatch):
+    steady = Hydrograph([0, 600, 9000], [0, 1000, 1000])
+    flood = carried_on(monkeypatch, v_valley(200), 1e6, steady, duration_s=9000)
+    assert flood.figures["cell_size_m"] == 60
+    assert flood.stations["peak_m3s"][2:-2] == pytest.approx(1000, rel=0.05)
+    # The hand calculation of the first test.
+    assert laid_on((61, 200), flood)[30, 50:170] == pytest.approx(3.75, rel=0.05)
+
+
+def test_a_flood_past_the_cell_limit_is_carried_on_and_still_known_to_have_left_the_dem():
+    heights = v_valley(200)
+    heights[31:, 40:44] = np.nan
+    flood = flood_on(heights, Hydrograph([0, 400, 3000], [0, 2000, 0]), max_cells=12_000, fine_map=True)
+    assert flood.figures["cell_size_m"] > flood.cell_m == 30
+    assert "cut_short" in flood.flags
+    assert abs(flood.figures["volume_error_pct"]) < 0.01
 
 
 def test_coarse_cells_follow_the_users_flow_directions():
