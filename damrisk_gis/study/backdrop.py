@@ -1,7 +1,9 @@
 """Keeping the terrain and roads under the report's maps in the output folder, so that it can leave its inputs."""
 
+import contextlib
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Iterator, Mapping
+from functools import partial
 from pathlib import Path
 
 import geopandas as gpd
@@ -11,34 +13,46 @@ from damrisk_gis.geo.projection import Bounds
 from damrisk_gis.io.fingerprint import digest, fingerprint
 from damrisk_gis.io.layers.meaning import MapLayer
 from damrisk_gis.io.layers.routes import open_rail, open_roads
-from damrisk_gis.io.output.backdrop import keep_only, relief_file, routes_file, write_relief, write_routes
+from damrisk_gis.io.output.backdrop import draft_of, keep_only, relief_file, routes_file, write_relief, write_routes
 from damrisk_gis.io.terrain.dem import Dem
 from damrisk_gis.report.drawing import study_area
 from damrisk_gis.study.settings import Study
+from damrisk_gis.study.workers import Workers
 
 _MARGIN = 0.35
 
 
-def save_backdrop(folder: Path, study: Study, dem: Dem, layers: Mapping[str, gpd.GeoDataFrame]) -> None:
-    """Keep the ground round a study's floods. What an earlier run kept of the same inputs is not read again."""
-    area = study_area(layers["dams"], layers["inundation"])
-    kept = []
-    if area is not None:
-        crs, bounds = area[0], _surroundings(area[1])
-        tiles = [(tile.fingerprint, tile.metres_per_unit) for mosaic in dem.mosaics for tile in mosaic.tiles]
-        kept.append(relief_file(folder, digest(crs, bounds, tiles)))
-        if not kept[-1].is_file():
-            write_relief(kept[-1], dem, crs, bounds)
-        if routes := _open_routes(study):
-            files = [
-                fingerprint(file) for role, file in study.layers.files().items() if role.startswith(("roads", "rail"))
-            ]
-            frames = [each.vector.content_hash(each.columns) for each in routes]
-            meaning = [(each.vector.label, each.vector.name, each.vector.crs, each.description) for each in routes]
-            kept.append(routes_file(folder, digest(crs, bounds, files, frames, meaning, study.exposure.road_classes)))
-            if not kept[-1].is_file():
-                write_routes(kept[-1], routes, crs, bounds)
-    keep_only(folder, kept)
+@contextlib.contextmanager
+def saving_backdrop(
+    folder: Path, study: Study, dem: Dem, layers: Mapping[str, gpd.GeoDataFrame], workers: Workers
+) -> Iterator[None]:
+    """Read the ground round a study's floods while the block writes its results, and keep it if that succeeds.
+
+    What an earlier run kept of the same inputs is not read again.
+    """
+    writers = _writers(folder, study, dem, layers)
+    with workers.meanwhile([partial(write, draft_of(file)) for file, write in writers.items() if not file.is_file()]):
+        yield
+    keep_only(folder, list(writers))
+
+
+def _writers(
+    folder: Path, study: Study, dem: Dem, layers: Mapping[str, gpd.GeoDataFrame]
+) -> dict[Path, Callable[[Path], None]]:
+    if (area := study_area(layers["dams"], layers["inundation"])) is None:
+        return {}
+    crs, bounds = area[0], _surroundings(area[1])
+    tiles = [(tile.fingerprint, tile.metres_per_unit) for mosaic in dem.mosaics for tile in mosaic.tiles]
+    writers: dict[Path, Callable[[Path], None]] = {
+        relief_file(folder, digest(crs, bounds, tiles)): partial(write_relief, dem=dem, crs=crs, bounds=bounds)
+    }
+    if routes := _open_routes(study):
+        files = [fingerprint(file) for role, file in study.layers.files().items() if role.startswith(("roads", "rail"))]
+        frames = [each.vector.content_hash(each.columns) for each in routes]
+        meaning = [(each.vector.label, each.vector.name, each.vector.crs, each.description) for each in routes]
+        file = routes_file(folder, digest(crs, bounds, files, frames, meaning, study.exposure.road_classes))
+        writers[file] = partial(write_routes, layers=routes, crs=crs, bounds=bounds)
+    return writers
 
 
 def _surroundings(bounds: Bounds) -> Bounds:

@@ -14,7 +14,7 @@ from damrisk_gis.io.output.map_layers import common_crs, flood_layers
 from damrisk_gis.io.output.results import RESULT_FILES, claim_folder, write_results
 from damrisk_gis.io.sources import user_path
 from damrisk_gis.progress import Progress, no_progress
-from damrisk_gis.study.backdrop import save_backdrop
+from damrisk_gis.study.backdrop import saving_backdrop
 from damrisk_gis.study.exposure.step import Exposure, survey_floods
 from damrisk_gis.study.faults import stop_if_all_failed
 from damrisk_gis.study.floods.job import Setting
@@ -48,12 +48,11 @@ def run_study(
     folder = user_path(out).absolute()
     opened = open_study(study, folder, EVERY_STEP)
     dams, setting = opened.dams, opened.setting
-    with claim_folder(folder, opened.fingerprints, writes=RESULT_FILES):
-        with Workers(workers, scheduler) as pool:
-            flooded = flood_dams(dams, setting, workers=pool, progress=progress)
-            stop_if_all_failed(flooded.table)
-            exposed = count_in_floods(flooded.floods, dams, study, setting, pool, progress)
-            stop_if_all_failed(exposed.table)
+    with claim_folder(folder, opened.fingerprints, writes=RESULT_FILES), Workers(workers, scheduler) as pool:
+        flooded = flood_dams(dams, setting, workers=pool, progress=progress)
+        stop_if_all_failed(flooded.table)
+        exposed = count_in_floods(flooded.floods, dams, study, setting, pool, progress)
+        stop_if_all_failed(exposed.table)
         table = with_steps(dams, flooded.table, exposed.table)
         warn_of_doubts(table)
         table = add_ranking(table, study.indices, study.risk, folder=opened.home, progress=progress)
@@ -62,8 +61,9 @@ def run_study(
         progress("writing", 0, 1)
         table = as_written(table)
         layers = flood_layers(table, flooded.floods, setting.dem)
-        write_results(folder, table, layers | exposed.layers, record, flooded.rasters)
-        save_backdrop(folder, study, setting.dem, layers)
+        with saving_backdrop(folder, study, setting.dem, layers, pool):
+            write_results(folder, table, layers | exposed.layers, record, flooded.rasters)
+        pool.release()
         progress("writing", 1, 1)
         write_report_files(folder, study.report, progress=progress)
     return layers["dams"]
@@ -90,8 +90,8 @@ def inundate_study(
             warn_of_doubts(table)
             layers = flood_layers(table, flooded.floods, setting.dem)
             if out:
-                write_results(folder, table, layers, opened.record("inundate"), flooded.rasters)
-                save_backdrop(folder, study, setting.dem, layers)
+                with saving_backdrop(folder, study, setting.dem, layers, pool):
+                    write_results(folder, table, layers, opened.record("inundate"), flooded.rasters)
     outlines = layers["inundation"].set_index("dam_id").geometry.reindex(table["dam_id"]).set_axis(table.index)
     return gpd.GeoDataFrame(table, geometry=outlines)
 

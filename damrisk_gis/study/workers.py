@@ -1,5 +1,7 @@
 """Running one function over many jobs: in this process, on local processes, or on a Dask cluster."""
 
+import contextlib
+import itertools
 import logging
 import os
 import signal
@@ -87,10 +89,25 @@ class Workers:
                 logger.debug(outcome.trace)
             yield index, outcome
 
+    @contextlib.contextmanager
+    def meanwhile(self, tasks: Sequence[Callable[[], None]]) -> Iterator[None]:
+        """Have idle local workers do these during the block. Any that they did not is done here after it."""
+        futures = []
+        with contextlib.suppress(BrokenExecutor):
+            futures = [self._pool.submit(task) for task in tasks] if self._pool else []
+        try:
+            yield
+        except BaseException:
+            self.release()
+            raise
+        for task, future in itertools.zip_longest(tasks, futures):
+            if future is None or future.exception():
+                task()
+
     def _map(self, function: Callable[[Job], Any], jobs: Sequence[Job]) -> Iterator[tuple[int, Any]]:
         if self._client is not None:
             return self._map_on_cluster(function, jobs)
-        if len(jobs) <= 1 or self._local_count() == 1:
+        if (len(jobs) <= 1 and self._pool is None) or self._local_count() == 1:
             return ((index, _attempt(function, job)) for index, job in enumerate(jobs))
         return self._map_on_pool(function, jobs)
 

@@ -248,3 +248,22 @@ def test_a_full_disk_is_named_and_leaves_the_earlier_results_whole(writes_allowe
 def test_a_second_run_into_a_folder_in_use_is_refused(valley, tmp_path):
     with claim_folder(tmp_path / "out"), pytest.raises(OutputError, match="Another run"):
         valley()
+
+
+@pytest.mark.parametrize("started", [True, False])
+def test_side_tasks_go_to_idle_workers_and_are_done_here_if_those_cannot(tmp_path, started):
+    here = os.getpid()
+
+    def sign():
+        (tmp_path / "signed").write_text(str(os.getpid()))
+
+    def only_here():
+        assert os.getpid() == here
+        (tmp_path / "here").touch()
+
+    with Workers(2) as workers:
+        list(workers.map(abs, [1, 2] * started))
+        with workers.meanwhile([sign, only_here]):
+            assert not (tmp_path / "here").exists()
+    assert (int((tmp_path / "signed").read_text()) != here) == started
+    assert (tmp_path / "here").exists()

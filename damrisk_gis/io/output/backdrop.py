@@ -3,7 +3,7 @@
 import io
 import math
 import zipfile
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -53,7 +53,15 @@ def backdrop_files(folder: Path) -> list[Path]:
     return sorted(_home(folder).glob("[!.]*"))
 
 
-def keep_only(folder: Path, files: Iterable[Path]) -> None:
+def draft_of(file: Path) -> Path:
+    """Where a file waits, unseen by any report, until ``keep_only`` names it."""
+    return file.with_name(f".{file.name}")
+
+
+def keep_only(folder: Path, files: Sequence[Path]) -> None:
+    for file in files:
+        if draft_of(file).is_file():
+            draft_of(file).replace(file)
     for file in set(_home(folder).glob("*")) - set(files):
         file.unlink(missing_ok=True)
 
