@@ -1,7 +1,7 @@
 """Time whole runs on the synthetic state: wall clock, CPU and the peak memory of all processes together.
 
 python -m benchmarks.synthetic state --out STATE
-python -m benchmarks.statewide STATE --out SCRATCH [--method 2d] [--scaling]
+python -m benchmarks.statewide STATE --out SCRATCH [--method 2d] [--scaling] [--released CLONE]
 """
 
 import argparse
@@ -93,8 +93,10 @@ def main() -> None:
     parser.add_argument("--out", type=Path, required=True, help="a scratch folder")
     parser.add_argument("--method", choices=["vadus", "2d"], default="vadus")
     parser.add_argument("--scaling", action="store_true", help="also run a tenth of the dams, and one worker")
+    parser.add_argument("--released", type=Path, help="a clone of the release to compare with")
     arguments = parser.parse_args()
-    study, out, method = arguments.state / "study.toml", arguments.out, ("--method", arguments.method)
+    study, out = arguments.state.absolute() / "study.toml", arguments.out.absolute()
+    method = "--method", arguments.method
 
     compile_kernels(out, [arguments.method])
     whole = timed_run("two workers", study, fresh(out / arguments.method), *method, "--workers", "2")
@@ -111,9 +113,12 @@ def main() -> None:
         )
         one, two = ((out / name / "results.csv").read_bytes() for name in ("alone", arguments.method))
         print("Same results with one worker and two:", one == two, flush=True)
-    timed_run(
-        "rerun, new weights", study, out / arguments.method, *method, "--workers", "2", "--wrvat-weights", "people=2"
-    )
+    reweighted = *method, "--workers", "2", "--wrvat-weights", "people=2"
+    timed_run("rerun, new weights", study, out / arguments.method, *reweighted)
+    if copy := arguments.released and arguments.released.absolute():
+        compile_kernels(out, [arguments.method], copy)
+        timed_run("released", study, fresh(out / "released"), *method, "--workers", "2", copy=copy)
+        timed_run("released, rerun", study, out / "released", *reweighted, copy=copy)
 
 
 if __name__ == "__main__":

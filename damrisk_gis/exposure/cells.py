@@ -34,13 +34,13 @@ def segments(lines: Shapes) -> tuple[Indices, Floats, Floats]:
     return owner[1:][joined], xy[:-1][joined], xy[1:][joined]
 
 
-def coverage(area: shapely.Geometry, shape: tuple[int, int]) -> Floats:
-    """The exact share of each cell that polygons cover. They must lie within the grid.
+def coverage(area: shapely.Geometry, shape: tuple[int, int]) -> tuple[Indices, Indices, Floats]:
+    """The row and column of each cell that polygons cover, and its exact share. They must lie within the grid.
 
     Each piece of boundary adds the strip between itself and the grid's right edge, signed by its direction.
 
-    >>> coverage(shapely.Polygon([(0, 0), (2, 0), (0, 2)]), (2, 2)).tolist()
-    [[1.0, 0.5], [0.5, 0.0]]
+    >>> [each.tolist() for each in coverage(shapely.Polygon([(0, 0), (2, 0), (0, 2)]), (2, 2))]
+    [[0, 0, 1], [0, 1, 0], [1.0, 0.5, 0.5]]
     """
     rings = shapely.get_rings(shapely.get_parts(shapely.orient_polygons(area, exterior_cw=True)))
     _, middle, step = _cut_at_cell_edges(*segments(rings)[1:])
@@ -49,9 +49,13 @@ def coverage(area: shapely.Geometry, shape: tuple[int, int]) -> Floats:
     row = np.clip(np.floor(middle[:, 1]), 0, rows - 1).astype(np.intp)
     beyond = step[:, 1] * (middle[:, 0] - col)
     at = row * (cols + 1) + col
-    change = np.bincount(np.r_[at, at + 1], np.r_[step[:, 1] - beyond, beyond], rows * (cols + 1))
-    shares = np.cumsum(change.reshape(rows, cols + 1)[:, :cols], axis=1)
-    return np.where(shares > 1e-9, np.minimum(shares, 1), 0)
+    # The share changes only at the boundary, so the dry cells round a long flood cost nothing.
+    changes, which = np.unique(np.r_[at, at + 1], return_inverse=True)
+    shares = np.cumsum(np.bincount(which, np.r_[step[:, 1] - beyond, beyond]))[:-1]
+    run, nth = _repeat(np.diff(changes) * (shares > 1e-9))
+    row, col = np.divmod(changes[run] + nth, cols + 1)
+    inside = col < cols
+    return row[inside], col[inside], np.minimum(shares[run[inside]], 1)
 
 
 def cells_along(lines: Shapes) -> Touches:

@@ -26,8 +26,8 @@ class Raster(Protocol):
     @property
     def shape(self) -> tuple[int, int]: ...
 
-    def read(self, top: int, left: int, rows: int, cols: int) -> Floats:
-        """Values, NaN where there are none. The window may overhang the raster."""
+    def values_at(self, rows: cells.Indices, cols: cells.Indices) -> Floats:
+        """NaN where there are none. The cells may lie beyond the raster."""
 
 
 @dataclass(frozen=True)
@@ -62,12 +62,10 @@ def flooded_cells(flood: FloodArea, raster: Raster) -> Iterator[FloodedCells]:
         if shape[0] * shape[1] > _CELLS_AT_ONCE:
             parts.extend(_halves(part))
             continue
-        shares = cells.coverage(shapely.transform(in_cells, lambda xy, x=left, y=top: xy - (x, y)), shape)
-        rows, cols = np.nonzero(shares)
+        rows, cols, shares = cells.coverage(shapely.transform(in_cells, lambda xy, x=left, y=top: xy - (x, y)), shape)
         if len(rows):
-            shares = shares[rows, cols]
-            areas = shares * (flood.ruler.area_m2(part) / shares.sum())
-            yield FloodedCells(raster.read(top, left, *shape)[rows, cols], shares, areas, rows + top, cols + left)
+            rows, cols, areas = rows + top, cols + left, shares * (flood.ruler.area_m2(part) / shares.sum())
+            yield FloodedCells(raster.values_at(rows, cols), shares, areas, rows, cols)
 
 
 def _halves(area: shapely.Geometry) -> list[shapely.Geometry]:

@@ -24,7 +24,10 @@ def test_coverage_is_the_area_in_each_cell(outer, hole):
     parts = shapely.get_parts(area_of(outer).difference(area_of(hole)))
     area = shapely.MultiPolygon(list(parts[shapely.area(parts) > 0]))
     expected = shapely.area(shapely.intersection(area, BOXES))
-    assert cells.coverage(area, (SIDE, SIDE)) == pytest.approx(expected, abs=1e-8)
+    rows, cols, shares = cells.coverage(area, (SIDE, SIDE))
+    found = np.zeros((SIDE, SIDE))
+    found[rows, cols] = shares
+    assert found == pytest.approx(expected, abs=1e-8)
 
 
 @given(rings)

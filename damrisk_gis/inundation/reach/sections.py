@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from damrisk_gis.compiling import kernel
 from damrisk_gis.inundation.reach.slices import Floats
 
 _AVERAGED_OVER_M = 60.0
@@ -38,7 +39,7 @@ def mean_sections(depths: Floats, sums: Floats, distance_m: Floats, cell_m: floa
     if count > 3:
         counted[[0, -1]] = 0
     half = max(_FEWEST_NEIGHBOURS, round(_AVERAGED_OVER_M / cell_m))
-    length = _blur(length * counted, half)[:, None]
+    length = _blur((length * counted)[:, None], half)
     cells, depth_sum, manning_sum = (_blur(table * counted[:, None], half) for table in sums)
     width, area = cells * cell_m**2 / length, depth_sum * cell_m**2 / length
     mean_depth = area / width
@@ -46,10 +47,14 @@ def mean_sections(depths: Floats, sums: Floats, distance_m: Floats, cell_m: floa
     return Sections(depths, width, area, *(np.maximum.accumulate(t, axis=1) for t in (conveyance, mean_depth)))
 
 
+@kernel
 def _blur(values: Floats, half: int) -> Floats:
-    """Sums along the first axis with triangular weights."""
+    """Sums of neighbouring rows, with triangular weights."""
     total = values * (half + 1)
-    for shift in range(1, min(half + 1, len(values))):
-        total[shift:] += values[:-shift] * (half + 1 - shift)
-        total[:-shift] += values[shift:] * (half + 1 - shift)
+    for row in range(len(values)):
+        for shift in range(1, half + 1):
+            for other in (row - shift, row + shift):
+                if 0 <= other < len(values):
+                    for col in range(values.shape[1]):
+                        total[row, col] += values[other, col] * (half + 1 - shift)
     return total

@@ -124,22 +124,25 @@ class OpenRaster:
         cell_m2 = abs(layer.transform.determinant) * metres_per_unit(layer.crs) ** 2
         self._limit = Limit(max(_MOST_PEOPLE_PER_M2 * cell_m2, _MOST_PEOPLE_IN_A_SMALL_CELL), 0)
 
-    def read(self, top: int, left: int, rows: int, cols: int) -> NDArray[np.float64]:
-        """Values, NaN beyond the rasters' edges and where they are masked, negative or impossible."""
-        values, box = np.full((rows, cols), np.nan), Box(top, left, top + rows, left + cols)
+    def values_at(self, rows: NDArray[np.intp], cols: NDArray[np.intp]) -> NDArray[np.float64]:
+        """NaN beyond the rasters' edges, and where they are masked, negative or impossible."""
+        values, box = np.full(len(rows), np.nan), Box.bounding(rows, cols)
         for tile in self._layer.tiles:
-            if shared := box.overlap(tile.box):
-                target = values[shared.within(box)]
-                np.copyto(target, self._read_tile(tile, shared), where=np.isnan(target))
+            if box.overlap(tile.box):
+                top, left, bottom, right = tile.box
+                wanted = np.isnan(values) & (top <= rows) & (rows < bottom) & (left <= cols) & (cols < right)
+                if wanted.any():
+                    values[wanted] = self._read_tile(tile, rows[wanted], cols[wanted])
         return values
 
-    def _read_tile(self, tile: _Tile, box: Box) -> NDArray[np.float64]:
+    def _read_tile(self, tile: _Tile, rows: NDArray[np.intp], cols: NDArray[np.intp]) -> NDArray[np.float64]:
+        box = Box.bounding(rows, cols)
         try:
             raster = self._raster(tile)
-            cells = raster.read(1, window=Window.from_slices(*box.within(tile.box)), masked=True, out_dtype=float)
+            cells = raster.read(1, window=Window.from_slices(*box.within(tile.box)), masked=True)
         except RasterioError as error:
             raise InputError(f"The {self._layer.role} file {tile.file.file} may have been cut short.") from error
-        raw = cells.filled(np.nan)
+        raw = cells[rows - box.top, cols - box.left].astype(float).filled(np.nan)
         cells = raw * raster.scales[0] + raster.offsets[0]
         usable = (cells >= 0) & (cells < 1e30)
         if self._layer.role == "population":

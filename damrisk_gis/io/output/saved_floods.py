@@ -10,7 +10,6 @@ import numpy as np
 import rasterio
 import shapely
 from affine import Affine
-from rasterio.features import shapes
 from rasterio.transform import array_bounds
 from rasterio.warp import reproject, transform_bounds
 
@@ -31,6 +30,9 @@ _WIDEST_TERRAIN_CELLS = 1400
 
 def save_flood(store: Store, key: str, flood: Flood, crs: str, terrain: Raster | None = None) -> Record:
     """Write the rasters, and give the record."""
+    # Imported here, so that a rerun with nothing to do never loads the compiler.
+    from damrisk_gis.geo.outlines import outline
+
     rasters = {name: Raster(values, flood.transform, crs) for name, values in flood.rasters.items()}
     rasters |= {"terrain": terrain} if terrain else {}
     files = raster_files(store, {"key": key, "rasters": rasters})
@@ -43,7 +45,7 @@ def save_flood(store: Store, key: str, flood: Flood, crs: str, terrain: Raster |
         "key": key,
         "crs": crs,
         "raster_cell_m": flood.cell_m,
-        "outline": pack_shape(_outline(flood)),
+        "outline": pack_shape(outline(flood.depth > 0, flood.transform)),
         "rasters": {name: file.stat().st_size for name, file in files.items()},
         "stations": {name: np.round(values, 3).tolist() for name, values in flood.stations.items()},
         "flags": dict(flood.flags),
@@ -153,13 +155,3 @@ def terrain_round(flood: Flood, ground: Ground) -> Raster | None:
         for first in range(0, rows, 64)
     ]
     return Raster(np.concatenate(strips), ground.transform @ Affine(step, 0, left, 0, step, top), ground.crs)
-
-
-def _outline(flood: Flood) -> shapely.MultiPolygon:
-    wet = flood.depth > 0
-    found = shapes(wet.view(np.uint8), mask=wet, connectivity=4, transform=flood.transform)
-    polygons = [shape["coordinates"] for shape, _ in found]
-    rings = [ring for polygon in polygons for ring in polygon]
-    xy = np.array([point for ring in rings for point in ring])
-    ends = (np.cumsum([0, *map(len, parts)]) for parts in (rings, polygons, [polygons]))
-    return shapely.from_ragged_array(shapely.GeometryType.MULTIPOLYGON, xy, tuple(ends))[0]

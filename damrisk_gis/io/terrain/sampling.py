@@ -97,25 +97,12 @@ class Sampler:
         return self.mosaic.read(box)[np.floor(rows).astype(int) - box.top, np.floor(cols).astype(int) - box.left]
 
     def _interpolated(self, rows: Floats, cols: Floats) -> Floats:
-        """Cubic, because bilinear interpolation fills in valleys a cell or two wide. Bilinear beside missing cells."""
+        # Imported here, so that a rerun with nothing to do never loads the compiler.
+        from damrisk_gis.geo.interpolation import interpolated
+
         rows, cols = rows / self.factor - 0.5, cols / self.factor - 0.5
         box = _bounding(rows, cols).padded(2)
-        source, width = self.mosaic.read_averaged(box, self.factor), box.shape[1]
-        above, before = np.floor(rows), np.floor(cols)
-        down, across = rows - above, cols - before
-        corner = (above.astype(int) - box.top) * width + before.astype(int) - box.left
-        values = np.zeros(rows.shape)
-        col_weights = _cubic_weights(across)
-        for row_step, row_weight in _cubic_weights(down):
-            values += row_weight * sum(w * source.take(corner + (row_step * width + step)) for step, w in col_weights)
-
-        gaps = np.isnan(values)
-        corner, down, across = corner[gaps], down[gaps], across[gaps]
-        four = source.take(corner + np.array([[0], [1], [width], [width + 1]]))
-        weights = np.array([(1 - down) * (1 - across), (1 - down) * across, down * (1 - across), down * across])
-        known = (weights * ~np.isnan(four)).sum(axis=0)
-        values[gaps] = np.where(known >= 0.5, np.nansum(weights * four, axis=0) / np.maximum(known, 0.5), np.nan)
-        return values
+        return interpolated(self.mosaic.read_averaged(box, self.factor), box.top, box.left, rows, cols)
 
     def _exact(self, rows: Floats, cols: Floats) -> tuple[Floats, Floats]:
         return convert(rows, cols, (self.crs, self.transform), (self.mosaic.crs, self.mosaic.transform))
@@ -139,14 +126,3 @@ class Sampler:
 def _bounding(rows: Floats, cols: Floats) -> Box:
     edges = rows.min(), cols.min(), rows.max() + 1, cols.max() + 1
     return Box(*map(math.floor, edges)) if np.isfinite(edges).all() else _NO_CELLS
-
-
-def _cubic_weights(t: Floats) -> list[tuple[int, Floats]]:
-    """Catmull-Rom weights of the four cells round a point that is ``t`` of the way from cell 0 to cell 1."""
-    u = 1 - t
-    return [
-        (-1, -0.5 * t * u * u),
-        (0, u * (1 + t - 1.5 * t * t)),
-        (1, t * (1 + u - 1.5 * u * u)),
-        (2, -0.5 * t * t * u),
-    ]
