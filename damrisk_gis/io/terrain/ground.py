@@ -18,7 +18,7 @@ from damrisk_gis.io.terrain.sampling import Sampler
 
 _BLOCK = 128
 _BLOCKS_KEPT = 2048
-_SOURCES_KEPT, _ITEMS_KEPT = 48, 6000
+_SOURCES_KEPT, _ITEMS_KEPT = 48, 9000
 
 _thread = threading.local()
 
