@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 
 from damrisk_gis.errors import DamError
-from damrisk_gis.geo.grids import transformed
+from damrisk_gis.geo.grids import Box, transformed
 from damrisk_gis.inundation.breach import Hydrograph
 from damrisk_gis.inundation.channel import trace_channel
 from damrisk_gis.inundation.dikes import outer_toe
@@ -85,7 +85,7 @@ def estimate_flood(ground: Ground, failure: Failure, rules: Rules) -> Estimate:
     bed_m = flood.stations["bed_m"]
     near_zero = np.abs(bed_m[1:]) < 1e-3
     onto_sea = "reaches_sea" in flood.flags and bed_m[-2:].min() > _CLIFF_TO_ZERO_M
-    if (near_zero & (bed_m[:-1] > _CLIFF_TO_ZERO_M)).any() or (onto_sea and _ends_at_zero(ground, site, reach_m)):
+    if (near_zero & (bed_m[:-1] > _CLIFF_TO_ZERO_M)).any() or (onto_sea and _ends_at_zero(ground, flood)):
         flags["dem_zero_fill"] = "The flood falls off a cliff onto heights of exactly 0, which may be a gap in the DEM."
     if site.moved_m > _FAR_MOVE_M:
         flags["moved_far"] = (
@@ -109,8 +109,9 @@ def _site(ground: Ground, failure: Failure, as_is: bool) -> tuple[Site, dict[str
     return site_dam(ground, failure.point, *size, drainage_area_m2=failure.drainage_area_m2, snap=not as_is), flags
 
 
-def _ends_at_zero(ground: Ground, site: Site, reach_m: float) -> bool:
-    return bool(abs(trace_channel(ground, site.toe, reach_m + 4 * ground.cell_m).ground_m.min()) < 1e-3)
+def _ends_at_zero(ground: Ground, flood: Flood) -> bool:
+    col, row = ~ground.transform @ (flood.stations["x"][-1], flood.stations["y"][-1])
+    return bool((np.abs(ground.elevation(Box.around((math.floor(row), math.floor(col)), 4))) < 1e-3).any())
 
 
 def _path(ground: Ground, site: Site, length_m: float) -> shapely.Geometry:
