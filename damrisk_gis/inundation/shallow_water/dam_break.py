@@ -56,7 +56,8 @@ def simulate_flood(
         updates = _affordable_updates(hydrograph, first_stage=fine_map and not stages) if changes_left else math.inf
         limits = Limits(max_cells, updates, deadline)
         try:
-            run.finish_in(Window(valley, hydrograph, valley.breach_cells(breach_m), limits, run.water))
+            water = Window(valley, hydrograph, valley.breach_cells(breach_m), limits, run.water)
+            run.finish_in(water)
             break
         except DamError as error:
             if error.status != "too_large" or not changes_left:
@@ -66,7 +67,7 @@ def simulate_flood(
             elif stage := _stage(run.water):
                 stages.append(stage)
         factor, changes_left = 2 * factor if fine_map else math.ceil(1.5 * factor), changes_left - 1
-    flood, last = run.described()
+    flood, last = run.described(water)
     return on_fine_cells(flood, ground, [*stages, last]) if fine_map else flood
 
 
@@ -114,9 +115,7 @@ class _Run:
                 self._history.append((water.time_s, *water.spread(FOOT)))
                 self._settled = water.time_s >= hydrograph.end_s and _has_settled(self._history, hydrograph.peak_m3s)
 
-    def described(self) -> tuple[Flood, Stage]:
-        water = self.water
-        assert water
+    def described(self, water: Window) -> tuple[Flood, Stage]:
         if not (stage := _stage(water)):
             raise DamError(
                 "too_shallow",
