@@ -38,6 +38,10 @@ class Box(NamedTuple):
     def padded(self, cells: int) -> "Box":
         return Box(self.top - cells, self.left - cells, self.bottom + cells, self.right + cells)
 
+    def scaled(self, times: int) -> "Box":
+        """The same ground, on cells that are this many times smaller."""
+        return Box(*(edge * times for edge in self))
+
     def union(self, other: "Box") -> "Box":
         return Box(*map(min, self[:2], other[:2]), *map(max, self[2:], other[2:]))
 

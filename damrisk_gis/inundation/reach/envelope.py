@@ -10,7 +10,7 @@ from affine import Affine
 from damrisk_gis.errors import DamError
 from damrisk_gis.geo.grids import Box, Grid, transformed
 from damrisk_gis.inundation.breach import Hydrograph
-from damrisk_gis.inundation.flood import Flood
+from damrisk_gis.inundation.flood import Flood, dry_rasters
 from damrisk_gis.inundation.ground import Ground
 from damrisk_gis.inundation.reach.ponds import pond_behind_fills
 from damrisk_gis.inundation.reach.profile import (
@@ -184,8 +184,8 @@ def _rasters(routing: _Routing, drawing: Drawing, box: Box, cell_m: float, rise_
     aside_m = np.hypot(rows - valley.channel.rows[stations], cols - valley.channel.cols[stations]) * cell_m
     profile = routing.sections, routing.flow_m3s, routing.depth_m, routing.seconds
     speed, arrival = speed_and_arrival(depth, stations, aside_m, *profile, rise_s)
-    rasters = {}
-    for name, values in {"depth": depth, "speed": speed, "depth_speed": depth * speed, "arrival": arrival}.items():
-        rasters[name] = np.full(box.shape, 0 if name == "depth" else np.nan, np.float32)
+    wet = {"depth": depth, "speed": speed, "depth_speed": depth * speed, "arrival": arrival}
+    rasters = dry_rasters(wet, box.shape)
+    for name, values in wet.items():
         rasters[name][rows - box.top, cols - box.left] = values
     return rasters

@@ -66,7 +66,7 @@ class CoarseGround:
         return result
 
     def _pool(self, tile: Box) -> Grid:
-        fine_box = Box(*(edge * self.factor for edge in tile))
+        fine_box = tile.scaled(self.factor)
         heights = self.fine.elevation(fine_box)
         known = self._reduce(np.add, np.isfinite(heights).astype(np.float32))
         if not known.any():

@@ -45,7 +45,7 @@ def on_fine_cells(flood: Flood, ground: Ground, stages: Sequence[Stage]) -> Floo
     fine = CoarseGround(ground, size)
     # A stage holds all that came before it too, so one on cells smaller than the map's is not missed.
     stages = [stage for stage in stages if stage.factor % size == 0]
-    boxes = [Box(*(edge * (stage.factor // size) for edge in stage.box)) for stage in stages]
+    boxes = [stage.box.scaled(stage.factor // size) for stage in stages]
     whole = reduce(Box.union, boxes)
     rasters = dry_rasters(flood.rasters, whole.shape)
     for stage, box in zip(stages, boxes, strict=True):
@@ -78,7 +78,7 @@ def _refined(stage: Stage, wet: Mask, fine: CoarseGround) -> dict[str, Grid]:
                 np.mgrid[tile.top * split : tile.bottom * split, tile.left * split : tile.right * split] + 0.5
             ) / split
             level = ndimage.map_coordinates(surface, centres - 0.5, order=1, mode="nearest")
-            cells = Box(*(edge * split for edge in tile))
+            cells = tile.scaled(split)
             heights = fine.elevation(Box(cells.top + top, cells.left + left, cells.bottom + top, cells.right + left))
             over = np.where(_split(allowed[tile.within(whole)], split), level - heights, 0)
             depth[cells.within(whole)] = np.where(over > WET_M, over, 0)

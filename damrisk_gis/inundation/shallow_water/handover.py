@@ -18,7 +18,7 @@ def pooled(planes: dict[int, Grid], held: Box, box: Box, wet_m: float) -> dict[i
 
     Discharges are left out: the solver's first step finds them from the new depths, so no cell can be overdrawn.
     """
-    small = Box(*(2 * edge for edge in box))
+    small = box.scaled(2)
     shared = small.clipped(held)
 
     def quarters(plane: int) -> Grid:

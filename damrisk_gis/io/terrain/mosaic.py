@@ -72,7 +72,7 @@ class Mosaic:
         strips = []
         for top in range(box.top, box.top + rows, step):
             strip = Box(top, box.left, min(top + step, box.bottom), box.right)
-            fine = self.read(Box(*(edge * factor for edge in strip))).reshape(-1, factor, cols, factor)
+            fine = self.read(strip.scaled(factor)).reshape(-1, factor, cols, factor)
             known = ~np.isnan(fine)
             count = known.sum(axis=(1, 3))
             total = np.where(known, fine, 0).sum(axis=(1, 3), dtype=np.float64)
