@@ -22,4 +22,4 @@ class StoredFlood:
     stations: dict[str, NDArray[np.float64]] = field(default_factory=dict)
     key: str = ""
     is_its_cells: bool = False
-    """The outline is exactly that of the wet cells."""
+    """It is our own saved work, so the outline is exactly that of the wet cells."""

@@ -13,7 +13,7 @@ from rasterio.crs import CRS
 from damrisk_gis.errors import InputError
 from damrisk_gis.io.atomic import write_bytes
 
-_UNITS = {"depth": "m", "speed": "m/s", "depth_speed": "m2/s", "arrival": "min", "terrain": "m"}
+UNITS = {"depth": "m", "speed": "m/s", "depth_speed": "m2/s", "arrival": "min", "terrain": "m"}
 _TILE = 64
 _NO_HEIGHT = -32768
 _HEIGHT_STEP_M = 0.1
@@ -45,7 +45,7 @@ def write_raster(path: Path, name: str, raster: Raster) -> None:
             "GTiff", width, height, 1, _crs(raster.crs), raster.transform, compress="deflate", zlevel=1, **profile
         ) as file:
             file.write(values, 1)
-            file.units = (_UNITS[name],)
+            file.units = (UNITS[name],)
             if scaling:
                 file.scales, file.offsets = (scaling[0],), (scaling[1],)
         write_bytes(path, memory.read())

@@ -7,7 +7,6 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
-import rasterio
 import shapely
 from affine import Affine
 from rasterio.transform import array_bounds
@@ -17,7 +16,6 @@ from damrisk_gis.exposure.stored_flood import StoredFlood
 from damrisk_gis.geo.grids import Box, Grid
 from damrisk_gis.inundation.flood import Flood
 from damrisk_gis.inundation.ground import Ground
-from damrisk_gis.io.layers.rasters import read_flood_rasters
 from damrisk_gis.io.output.rasters import Raster, write_raster
 from damrisk_gis.io.output.store import Store
 
@@ -32,12 +30,13 @@ def save_flood(store: Store, key: str, flood: Flood, crs: str, terrain: Raster |
     """Write the rasters, and give the record."""
     # Imported here, so that a rerun with nothing to do never loads the compiler.
     from damrisk_gis.geo.outlines import outline
+    from damrisk_gis.io.output.flood_tiff import write_water
 
     rasters = {name: Raster(values, flood.transform, crs) for name, values in flood.rasters.items()}
     rasters |= {"terrain": terrain} if terrain else {}
     files = raster_files(store, {"key": key, "rasters": rasters})
     for name, raster in rasters.items():
-        write_raster(files[name], name, raster)
+        (write_raster if name == "terrain" else write_water)(files[name], name, raster)
     figures = {"cell_size_m": flood.cell_m, **flood.figures}
     figures |= {"area_km2": flood.area_m2 / 1e6, "max_depth_m": flood.depth.max()}
     figures["reach_km"] = flood.stations["distance_m"][-1] / 1000
@@ -92,10 +91,12 @@ def on_one_grid(
     store: Store, records: Sequence[Record], most_cells: int
 ) -> tuple[Affine, float, Box, Iterator[Placed]]:
     """The floods on the first one's grid, widened to hold them all and coarsened only if it must be."""
-    grids = [_grid_of(raster_files(store, record)["depth"]) for record in records]
-    transform, crs = grids[0][1], records[0]["crs"]
+    from damrisk_gis.io.output.flood_tiff import grid_of, read_water
+
+    grids = [grid_of(raster_files(store, record)["depth"]) for record in records]
+    transform, crs = grids[0][0], records[0]["crs"]
     corners = []
-    for (shape, own), record in zip(grids, records, strict=True):
+    for (own, shape), record in zip(grids, records, strict=True):
         west, south, east, north = transform_bounds(record["crs"], crs, *array_bounds(*shape, own))
         corners.append([~transform @ (west, north), ~transform @ (east, south)])
     lows, highs = np.floor(np.min(corners, axis=1) + 1e-6), np.ceil(np.max(corners, axis=1) - 1e-6)
@@ -107,7 +108,7 @@ def on_one_grid(
 
     def placed(record: Record, box: Box) -> Placed:
         files = {name: file for name, file in raster_files(store, record).items() if name != "terrain"}
-        own, rasters = read_flood_rasters(files)
+        own, rasters = read_water(files)
         target = transform @ Affine.translation(box.left, box.top)
         source = _nearest_cells(rasters["depth"].shape, own, record["crs"], box.shape, target, crs)
         dry = {name: np.float32(0 if name == "depth" else np.nan) for name in rasters}
@@ -115,11 +116,6 @@ def on_one_grid(
 
     whole = Box(0, 0, *edges[:, 2:].max(axis=0).tolist())
     return transform, records[0]["raster_cell_m"] * times, whole, map(placed, records, boxes)
-
-
-def _grid_of(file: Path) -> tuple[tuple[int, int], Affine]:
-    with rasterio.open(file) as raster:
-        return raster.shape, raster.transform
 
 
 def _nearest_cells(

@@ -12,7 +12,7 @@ import rasterio
 import shapely
 
 from damrisk_gis.exposure.cover import NEARBY_M, Cover, overlap
-from damrisk_gis.exposure.flood_area import Features, FloodArea, repair
+from damrisk_gis.exposure.flood_area import Features, FloodArea, Rasters, repair
 from damrisk_gis.exposure.gridded import flooded_cells
 from damrisk_gis.exposure.losses import DamageRules
 from damrisk_gis.exposure.stored_flood import StoredFlood
@@ -81,7 +81,7 @@ def run_exposure_job(job: ExposureJob) -> list[Record]:
         )
         files = {share.file: opened.enter_context(open_candidates(share.file)) for share in job.floods[0][2]}
         for flood, slot, shares in job.floods:
-            read = functools.partial(read_flood_rasters, flood.rasters) if "depth" in flood.rasters else None
+            read = functools.partial(_read_rasters, flood) if "depth" in flood.rasters else None
             survey = Survey(FloodArea(flood.outline, flood.crs, flood.stations, read, flood.is_its_cells))
             for share in shares:
                 _add_layer(survey, share, *files[share.file](share.stretch))
@@ -95,6 +95,15 @@ def run_exposure_job(job: ExposureJob) -> list[Record]:
             records[-1]["features"] = save_features(slot.features, survey.exposed, flood.crs, job.crs)
             slot.store.save(STORE_KIND, slot.key, records[-1])
     return records
+
+
+def _read_rasters(flood: StoredFlood) -> Rasters:
+    if not flood.is_its_cells:
+        return read_flood_rasters(flood.rasters)
+    # Imported here, so that a rerun with nothing to do never loads the compiler.
+    from damrisk_gis.io.output.flood_tiff import read_water
+
+    return read_water(flood.rasters)
 
 
 def _add_layer(survey: Survey, share: LayerShare, wkb: pa.Array, columns: dict[str, np.ndarray]) -> None:

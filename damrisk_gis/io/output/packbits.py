@@ -1,0 +1,97 @@
+"""The tiles of a mostly dry raster, packed by TIFF's PackBits: runs of dry cells shrink, and wet cells are copied."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from damrisk_gis.compiling import kernel
+
+TILE = 64
+Words = NDArray[np.uint32]
+Bytes = NDArray[np.uint8]
+
+_LONGEST_RUN = 32  # Cells, as a code stands for at most 128 bytes.
+_SIGNLESS, _INFINITY = 0x7FFFFFFF, 0x7F800000
+
+
+@kernel
+def pack(cells: Words, dry_is_nan: bool) -> tuple[Bytes, Words]:
+    """The packed tiles end to end, and each one's length: 0 if it is all dry. ``cells`` are the bits of float32s."""
+    height, width = cells.shape
+    across = -(-width // TILE)
+    is_wet = np.zeros((-(-height // TILE), across), np.bool_)
+    for row in range(height):
+        for tile in range(across):
+            found = False
+            for word in cells[row, tile * TILE : (tile + 1) * TILE]:
+                found |= _is_wet(word, dry_is_nan)
+            is_wet[row // TILE, tile] |= found
+    packed, lengths = np.empty(is_wet.sum() * TILE * (4 * TILE + 2), np.uint8), np.zeros(is_wet.size, np.uint32)
+    end = 0
+    for tile in np.flatnonzero(is_wet):
+        top, left, start = tile // across * TILE, tile % across * TILE, end
+        for row in range(top, top + TILE):
+            line = cells[row, left : left + TILE] if row < height else cells[0, :0]
+            end = _pack_row(line, dry_is_nan, packed, end)
+        lengths[tile] = end - start
+    return packed[:end], lengths
+
+
+@kernel
+def _is_wet(word: int, dry_is_nan: bool) -> bool:
+    size = np.int32(word & _SIGNLESS)
+    return size <= _INFINITY if dry_is_nan else size != 0
+
+
+@kernel
+def _pack_row(line: Words, dry_is_nan: bool, packed: Bytes, end: int) -> int:
+    """A line that is shorter than the tile is dry beyond its end."""
+    first = 0
+    while first < TILE:
+        wet, last = first < len(line) and _is_wet(line[first], dry_is_nan), first + 1
+        while last < min(first + _LONGEST_RUN, TILE) and wet == (last < len(line) and _is_wet(line[last], dry_is_nan)):
+            last += 1
+        if wet:
+            packed[end] = 4 * (last - first) - 1
+            end += 1
+            for col in range(first, last):
+                for byte in range(4):
+                    packed[end + byte] = (line[col] >> 8 * byte) & 255
+                end += 4
+        else:
+            # Four bytes of 255 are a NaN.
+            packed[end], packed[end + 1] = 257 - 4 * (last - first), 255 * dry_is_nan
+            end += 2
+        first = last
+    return end
+
+
+@kernel
+def unpack(content: Bytes, starts: Words, lengths: Words, cells: Words) -> bool:
+    """Copy the wet cells of tiles that ``pack`` made into ``cells``. False if they are not such tiles."""
+    height, width = cells.shape
+    across = -(-width // TILE)
+    if not len(starts) == len(lengths) == -(-height // TILE) * across:
+        return False
+    for tile in np.flatnonzero(lengths):
+        at, done = np.int64(starts[tile]), 0
+        end = at + np.int64(lengths[tile])
+        if end > len(content):
+            return False
+        while at < end:
+            code = np.int64(content[at])
+            if code > 128:
+                at, done = at + 2, done + (257 - code) // 4
+                continue
+            count, row, col = (code + 1) // 4, tile // across * TILE + done // TILE, tile % across * TILE + done % TILE
+            if code % 4 != 3 or at + code + 2 > end or row >= height or col + count > width:
+                return False
+            at += 1
+            for step in range(count):
+                word = 0
+                for byte in range(4):
+                    word |= np.int64(content[at + byte]) << 8 * byte
+                cells[row, col + step], at = word, at + 4
+            done += count
+        if done != TILE * TILE:
+            return False
+    return True
