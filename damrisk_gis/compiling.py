@@ -38,3 +38,5 @@ def kernel_with(**options: Any) -> Callable[[Kernel], Kernel]:
 
 
 kernel = kernel_with()
+# Without reference counts, which cost more than a small function's arithmetic. Such functions cannot make arrays.
+inlined = kernel_with(error_model="numpy", _nrt=False, forceinline=True, no_cpython_wrapper=True)

@@ -43,16 +43,17 @@ class Box(NamedTuple):
         return Box(*(edge * times for edge in self))
 
     def union(self, other: "Box") -> "Box":
-        return Box(*map(min, self[:2], other[:2]), *map(max, self[2:], other[2:]))
+        return Box(min(self[0], other[0]), min(self[1], other[1]), max(self[2], other[2]), max(self[3], other[3]))
 
     def blocks(self, side: int) -> list["Box"]:
         """The squares of a fixed lattice that the box touches."""
-        tops, lefts = (range(start // side * side, end, side) for start, end in (self[::2], self[1::2]))
+        tops = range(self.top // side * side, self.bottom, side)
+        lefts = range(self.left // side * side, self.right, side)
         return [Box(top, left, top + side, left + side) for top in tops for left in lefts]
 
     def clipped(self, other: "Box") -> "Box":
         """The part inside ``other``, which it must touch."""
-        return Box(*map(max, self[:2], other[:2]), *map(min, self[2:], other[2:]))
+        return Box(max(self[0], other[0]), max(self[1], other[1]), min(self[2], other[2]), min(self[3], other[3]))
 
     def overlap(self, other: "Box") -> "Box | None":
         box = self.clipped(other)

@@ -15,18 +15,19 @@ from scipy import ndimage
 
 from damrisk_gis.errors import DamError
 from damrisk_gis.geo.grids import Box, Cell, Grid
+from damrisk_gis.geo.patches import number_patches
 from damrisk_gis.inundation.flood import Flood
 from damrisk_gis.inundation.ground import Ground
+from damrisk_gis.inundation.level_ground import count_inside, count_shores, is_level
 
 Mask = NDArray[np.bool_]
 
 _BLOCK = 128
 _SEA_LEVELS_M = (-1.0, 0.5)
-_LEVEL_M, _SHORE_M = 0.002, 0.2
+_SHORE_M, _SHORE_WIDTH_M = 0.2, 270.0
 _LEAST_PATCH_M2, _LEAST_LEVEL_M2 = 20_000.0, 200_000.0
 _LEAST_SEA_M2, _LEAST_LAKE_M2 = 2e6, 10e6
 _LAKE_RISE_M = 0.1
-_STEEP_SHORE_M, _SHORE_WIDTH_M = 1.5, 270.0
 _NARROWEST_OUTLET_M = 450.0
 _MOST_BLOCKS, _MOST_KEPT = 400, 6000
 _BY_COVER = math.inf
@@ -57,9 +58,14 @@ class Shore:
         self.cell_m, self.crs, self.transform = ground.cell_m, ground.crs, ground.transform
         self.roughness, self.given_path = ground.roughness, ground.given_path
         self._ground, self._least_lake_m2 = ground, max(_LEAST_LAKE_M2, volume_m3 / _LAKE_RISE_M)
+        self.descents: dict[Cell, Any] = {}
+        self._depend_on = getattr(ground, "depend_on", lambda box: None)
         self._shared: dict[Any, Any] = getattr(ground, "shared", {})
+        # These are small, and are kept when the rest is dropped.
+        self._levels: dict[Box, list[float]] = self._shared.setdefault("levels", {})
         if len(self._shared) > _MOST_KEPT:
             self._shared.clear()
+            self._shared["levels"] = self._levels
         self._verdicts: dict[tuple[Box, float, int], bool] = {}
         self._water: dict[Box, Mask | None] = {}
         self._outlets: dict[Box, Mask | None] = {}
@@ -70,10 +76,11 @@ class Shore:
 
     def elevation(self, box: Box) -> Grid:
         heights = self._ground.elevation(box)
-        outlets = self._mask(box, outlets=True)
-        if spared := box.overlap(self._spared):
-            outlets[spared.within(box)] = False
-        heights[outlets] = np.nan
+        if not self._on_a_plain and any(self._outlets_in(block) is not None for block in box.blocks(_BLOCK)):
+            outlets = self._mask(box, outlets=True)
+            if spared := box.overlap(self._spared):
+                outlets[spared.within(box)] = False
+            heights[outlets] = np.nan
         return heights
 
     def without_water(self, flood: Flood) -> Flood:
@@ -126,59 +133,58 @@ class Shore:
 
     def _water_in(self, block: Box) -> Mask | None:
         if block not in self._water:
-            water = np.zeros(block.shape, bool)
+            water = None
             for level in self._levels_in(block):
                 patches = self._patches_of(block, level)
                 if found := [label for label in patches.likely if self._is_water(block, level, label)]:
-                    water |= np.isin(patches.labels[1:-1, 1:-1], found)
-            self._water[block] = water if water.any() else None
+                    own = (np.bincount(found, minlength=len(patches.shore)) > 0)[patches.labels[1:-1, 1:-1]]
+                    water = own if water is None else water | own
+            self._water[block] = water
         return self._water[block]
 
     def _levels_in(self, block: Box) -> list[float]:
-        heights = self._ground.elevation(block)
-        if block not in self._shared:
-            values, counts = np.unique(heights[_is_level(heights)].round(2), return_counts=True)
+        self._depend_on(block)
+        if block not in self._levels:
+            heights = self._ground.elevation(block)
+            values, counts = np.unique(heights[is_level(heights)].round(2), return_counts=True)
             levels = {round(value, 2) for value in values[counts * self.cell_m**2 >= _LEAST_LEVEL_M2].tolist()}
             if (heights < _SEA_LEVELS_M[1]).any():
                 levels |= {0.0, _BY_COVER} if self._cover(block) is not None else {0.0}
-            self._shared[block] = sorted(levels)
-        return self._shared[block]
+            self._levels[block] = sorted(levels)
+        return self._levels[block]
 
-    def _heights(self, box: Box) -> Grid:
-        if ("heights", box) not in self._shared:
-            self._shared["heights", box] = getattr(self._ground, "unblended_elevation", self._ground.elevation)(box)
-        return self._shared["heights", box]
+    def _surface(self, box: Box) -> tuple[Grid, Mask, Grid | None]:
+        """The heights, where they are level, and the cover."""
+        if ("surface", box) not in self._shared:
+            heights = getattr(self._ground, "unblended_elevation", self._ground.elevation)(box)
+            self._shared["surface", box] = heights, is_level(heights), self._cover(box)
+        return self._shared["surface", box]
 
     def _cover(self, box: Box) -> Grid | None:
         """1 where the land cover is water, 0 where it is not, and NaN where there is none."""
         return getattr(self._ground, "water_cover", lambda box: None)(box)
 
     def _patches_of(self, block: Box, level: float) -> _Patches:
-        # Read even if it is known, so that the ground knows all that this flood depends on.
-        self._ground.elevation(block)
+        self._depend_on(block.padded(1))
         if (block, level) not in self._shared:
             self._shared[block, level] = self._find_patches(block.padded(1), level)
         return self._shared[block, level]
 
     def _find_patches(self, box: Box, level: float) -> _Patches:
-        heights, cover = self._heights(box), self._cover(box)
-        cover = np.full(box.shape, np.nan) if cover is None else cover
+        heights, level_cells, cover = self._surface(box)
         if level == _BY_COVER:
-            member = surface = (cover == 1) & (heights < _SEA_LEVELS_M[1])
+            member = level_cells = (cover == 1) & (heights < _SEA_LEVELS_M[1])
         else:
-            member = (np.abs(heights - level) <= _SHORE_M) & (cover != 0)
-            surface = member & _is_level(heights)
-        labels, count = ndimage.label(member, np.ones((3, 3)))
-        level_m2 = np.bincount(labels[1:-1, 1:-1][surface[1:-1, 1:-1]], minlength=count + 1) * self.cell_m**2
-        shore = np.zeros((count + 1, 2))
+            member = np.abs(heights - level) <= _SHORE_M
+            member = member if cover is None else member & (cover != 0)
+        labels, count = number_patches(member, True)
+        inside, shore = count_inside(labels, count, level_cells), np.zeros((count + 1, 2))
+        level_m2 = inside[:, 0] * self.cell_m**2
         if _SEA_LEVELS_M[1] <= level < _BY_COVER:
-            nearest = ndimage.maximum_filter(labels, 2 * max(round(_SHORE_WIDTH_M / self.cell_m), 1) + 1)
-            ring = ~member & ~np.isnan(heights)
-            steep = ring & (np.abs(heights - level) > _STEEP_SHORE_M)
-            shore = np.column_stack([np.bincount(nearest[cells], minlength=count + 1) for cells in (steep, ring)])
-        confirmed = np.bincount(labels[cover == 1], minlength=count + 1) > 0
+            shore = count_shores(labels, count, heights, np.float32(level), max(round(_SHORE_WIDTH_M / self.cell_m), 1))
+        confirmed = np.bincount(labels[:0, 0] if cover is None else labels[cover == 1], minlength=count + 1) > 0
         if _is_sea(level):
-            likely = np.bincount(labels[1:-1, 1:-1].ravel(), minlength=count + 1) > 0
+            likely = inside[:, 1] > 0
         else:
             likely = (level_m2 >= _LEAST_PATCH_M2) & (confirmed | ((level > 0) & (shore[:, 0] >= 0.4 * shore[:, 1])))
         return _Patches(labels.astype(np.int16), level_m2, shore, confirmed, (np.flatnonzero(likely[1:]) + 1).tolist())
@@ -220,19 +226,10 @@ class Shore:
         ):
             if (crossing := labels[ours] == label).any():
                 other = Box(*(edge + _BLOCK * step for edge, step in zip(block, (down, right) * 2, strict=True)))
-                beyond = np.unique(self._patches_of(other, level).labels[theirs][crossing])
-                parts += [(other, level, each) for each in beyond[beyond > 0].tolist()]
+                beyond = set(self._patches_of(other, level).labels[theirs][crossing].tolist()) - {0}
+                parts += [(other, level, each) for each in sorted(beyond)]
         return parts
 
 
 def _is_sea(level: float) -> bool:
     return level == _BY_COVER or _SEA_LEVELS_M[0] < level < _SEA_LEVELS_M[1]
-
-
-def _is_level(heights: Grid) -> Mask:
-    """The cells that are as high as their four neighbours."""
-    level, inner = np.zeros(heights.shape, bool), heights[1:-1, 1:-1]
-    level[1:-1, 1:-1] = np.abs(heights[:-2, 1:-1] - inner) < _LEVEL_M
-    for side in (heights[2:, 1:-1], heights[1:-1, :-2], heights[1:-1, 2:]):
-        level[1:-1, 1:-1] &= np.abs(side - inner) < _LEVEL_M
-    return level

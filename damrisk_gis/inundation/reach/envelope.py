@@ -96,8 +96,8 @@ def _route(ground: Ground, site: Site, valley: Valley, hydrograph: Hydrograph, c
     if deepest_m[0] <= 0:
         raise DamError("no_outlet", "The dam lies in a pit deeper than its height; check its position and height.")
     cells, stations, _, sills, shares = valley.spread(channel.bed_m + deepest_m, deepest_m)
-    depths, above_bed = table_depths(height_m), np.maximum(sills - channel.bed_m[stations], 0)
-    sums = tabulate(depths, len(channel), stations, above_bed, shares, valley.manning.ravel()[cells])
+    depths = table_depths(height_m)
+    sums = tabulate(depths, channel.bed_m, valley.manning.ravel(), cells, stations, sills, shares)
     sections = mean_sections(depths, sums, channel.distance_m, ground.cell_m)
     flow, open_depth = solve_profile(
         sections, channel.distance_m, channel.bed_m, deepest_m, hydrograph.peak_m3s, volume_m3
@@ -143,7 +143,7 @@ def _describe(ground: Ground, routing: _Routing, hydrograph: Hydrograph) -> Floo
     drawing, last = _draw_with_tail(routing, width_m, ground.cell_m, hydrograph.volume_m3)
 
     flags = {}
-    if valley.touches_edge(drawing.depth):
+    if valley.touches_edge(drawing.cells):
         flags["cut_short"] = _CUT_SHORT
     elif routing.last is None:
         flags["cut_short"] = _NO_OUTLET if channel.ended else _TOO_LONG
@@ -166,8 +166,8 @@ def _describe(ground: Ground, routing: _Routing, hydrograph: Hydrograph) -> Floo
     }
     stride = max(round(_STATION_SPACING_M / ground.cell_m), math.ceil((last + 1) / _MOST_STATIONS))
     shown = np.append(np.arange(0, last, stride), last)
-    rows, cols = (np.flatnonzero(drawing.depth.any(axis=axis)) + valley.box[1 - axis] for axis in (1, 0))
-    box = Box.bounding(rows, cols).padded(1)
+    rows, cols = np.divmod(drawing.cells, valley.box.shape[1])
+    box = Box.bounding(rows + valley.box.top, cols + valley.box.left).padded(1)
     return Flood(
         ground.transform @ Affine.translation(box.left, box.top),
         ground.cell_m,
@@ -186,6 +186,7 @@ def _rasters(routing: _Routing, drawing: Drawing, box: Box, cell_m: float, rise_
     speed, arrival = speed_and_arrival(depth, stations, aside_m, *profile, rise_s)
     wet = {"depth": depth, "speed": speed, "depth_speed": depth * speed, "arrival": arrival}
     rasters = dry_rasters(wet, box.shape)
+    at = (rows - box.top) * box.shape[1] + cols - box.left
     for name, values in wet.items():
-        rasters[name][rows - box.top, cols - box.left] = values
+        rasters[name].ravel()[at] = values
     return rasters

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from damrisk_gis.compiling import kernel
-from damrisk_gis.inundation.reach.sections import Sections
+from damrisk_gis.compiling import inlined, kernel
+from damrisk_gis.inundation.reach.sections import Sections, look_up
 from damrisk_gis.inundation.reach.slices import Floats
 from damrisk_gis.units import FOOT, GRAVITY
 
@@ -103,11 +103,11 @@ def _sweep(
                 fall, length = _FAR_M * outlet_slope, _FAR_M
             else:
                 fall, length = bed[s] - bed[s + 1] - depth[s + 1], distance[s + 1] - distance[s]
-            depth[s] = _depth_for(depths, conveyance[s], flow[s] ** 2 * length, fall, depth[s], deepest[s])
-        stored, change, above = 0.0, 0.0, _look_up(depths, area[0], depth[0])[0]
+            depth[s] = _depth_for(depths, conveyance, s, flow[s] ** 2 * length, fall, depth[s], deepest[s])
+        stored, change, above = 0.0, 0.0, look_up(depths, area, 0, depth[0])[0]
         damping = 0.5 if sweep < 20 else 0.1
         for s in range(1, count):
-            here = _look_up(depths, area[s], depth[s])[0]
+            here = look_up(depths, area, s, depth[s])[0]
             stored, above = stored + (above + here) / 2 * (distance[s] - distance[s - 1]), here
             filled[s] += damping * (min(stored / volume, filled[s] + 2.0) - filled[s])
             attenuated = peak * math.exp(-filled[s])
@@ -118,13 +118,15 @@ def _sweep(
     return flow, depth
 
 
-@kernel
-def _depth_for(depths: Floats, conveyance: Floats, target: float, fall: float, guess: float, deepest: float) -> float:
+@inlined
+def _depth_for(
+    depths: Floats, conveyance: Floats, s: int, target: float, fall: float, guess: float, deepest: float
+) -> float:
     """The depth y at which K(y)^2 (y + fall) is ``target``: Newton's method, kept within a shrinking bracket."""
     low, high = min(max(-fall, 0.0), deepest), deepest
     y = guess if low < guess < high else (low + high) / 2
     while high - low > _WITHIN_M:
-        value, gradient = _look_up(depths, conveyance, y)
+        value, gradient = look_up(depths, conveyance, s, y)
         excess = value**2 * (y + fall) - target
         low, high = (y, high) if excess < 0 else (low, y)
         step = excess / max(value * (2 * gradient * (y + fall) + value), 1e-30)
@@ -132,11 +134,3 @@ def _depth_for(depths: Floats, conveyance: Floats, target: float, fall: float, g
             return y - step
         y = y - step if low < y - step < high else (low + high) / 2
     return high
-
-
-@kernel
-def _look_up(depths: Floats, values: Floats, depth: float) -> tuple[float, float]:
-    """A table's value and gradient. The tabulated depths are squares, so the row is found without a search."""
-    k = min(int(math.sqrt(depth / depths[1])), len(depths) - 2)
-    gradient = (values[k + 1] - values[k]) / (depths[k + 1] - depths[k])
-    return values[k] + gradient * (depth - depths[k]), gradient

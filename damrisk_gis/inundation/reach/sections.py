@@ -1,10 +1,11 @@
 """Each station's mean cross-section, as tables against depth."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
-from damrisk_gis.compiling import kernel
+from damrisk_gis.compiling import inlined, kernel_with
 from damrisk_gis.inundation.reach.slices import Floats
 
 _AVERAGED_OVER_M = 60.0
@@ -39,22 +40,36 @@ def mean_sections(depths: Floats, sums: Floats, distance_m: Floats, cell_m: floa
     if count > 3:
         counted[[0, -1]] = 0
     half = max(_FEWEST_NEIGHBOURS, round(_AVERAGED_OVER_M / cell_m))
-    length = _blur((length * counted)[:, None], half)
-    cells, depth_sum, manning_sum = (_blur(table * counted[:, None], half) for table in sums)
-    width, area = cells * cell_m**2 / length, depth_sum * cell_m**2 / length
-    mean_depth = area / width
-    conveyance = area * mean_depth ** (2 / 3) * cells / manning_sum
-    return Sections(depths, width, area, *(np.maximum.accumulate(t, axis=1) for t in (conveyance, mean_depth)))
+    return Sections(depths, *_averaged(sums, length, counted, half, float(cell_m**2)))
 
 
-@kernel
-def _blur(values: Floats, half: int) -> Floats:
-    """Sums of neighbouring rows, with triangular weights."""
-    total = values * (half + 1)
-    for row in range(len(values)):
-        for shift in range(1, half + 1):
-            for other in (row - shift, row + shift):
-                if 0 <= other < len(values):
-                    for col in range(values.shape[1]):
-                        total[row, col] += values[other, col] * (half + 1 - shift)
-    return total
+@kernel_with(error_model="numpy")
+def _averaged(sums: Floats, lengths: Floats, counted: Floats, half: int, cell_m2: float) -> Floats:
+    """Width, area, conveyance and mean depth, from sums of neighbouring rows with triangular weights."""
+    _, count, columns = sums.shape
+    tables, total = np.empty((4, count, columns)), np.empty((3, columns))
+    for s in range(count):
+        total[:], length = 0, 0.0
+        for nth in range(2 * half + 1):
+            shift = (nth + 1) // 2
+            other = s - shift if nth % 2 else s + shift
+            if 0 <= other < count and counted[other]:
+                length += lengths[other] * (half + 1 - shift)
+                for table in range(3):
+                    for k in range(columns):
+                        total[table, k] += sums[table, other, k] * (half + 1 - shift)
+        conveyance = deepest = -np.inf
+        for k in range(columns):
+            width, area = total[0, k] * cell_m2 / length, total[1, k] * cell_m2 / length
+            conveyance = np.maximum(conveyance, area * (area / width) ** (2 / 3) * total[0, k] / total[2, k])
+            deepest = np.maximum(deepest, area / width)
+            tables[0, s, k], tables[1, s, k], tables[2, s, k], tables[3, s, k] = width, area, conveyance, deepest
+    return tables
+
+
+@inlined
+def look_up(depths: Floats, table: Floats, station: int, depth: float) -> tuple[float, float]:
+    """A table's value and gradient. The tabulated depths are squares, so the column is found without a search."""
+    k = min(int(math.sqrt(depth / depths[1])), len(depths) - 2)
+    gradient = (table[station, k + 1] - table[station, k]) / (depths[k + 1] - depths[k])
+    return table[station, k] + gradient * (depth - depths[k]), gradient

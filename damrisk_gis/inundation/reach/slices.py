@@ -6,7 +6,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from damrisk_gis.compiling import kernel
+from damrisk_gis.compiling import inlined, kernel, kernel_with
 from damrisk_gis.geo.grids import Grid
 
 Floats = NDArray[np.floating]
@@ -20,7 +20,7 @@ _STATIONS_LOOKED_AHEAD = 12
 _THINNING_DOWNHILL, _THINNING_SIDEWAYS, _THINNEST_SPILL_M = 0.05, 1.2, 0.25
 
 
-@kernel
+@kernel_with(error_model="numpy")
 def spread(
     heights: Grid,
     rows: Ints,
@@ -45,27 +45,33 @@ def spread(
     """
     width = heights.shape[1]
     z = heights.ravel()
-    # Each cell's best offer so far: squared distance, station, station abreast, level and sill.
-    offer_of, offers = np.zeros(z.size, np.int32), np.empty((known + 1, 5))
+    # Each cell's best offer so far: squared distance, station and station abreast; level and sill.
+    offer_of = np.zeros(z.size, np.int32)
+    offers, heights_of = np.empty((known + 1, 3), np.int64), np.empty((known + 1, 2))
     # Cells wait in rings of equal distance, as linked lists, which is several times quicker than a heap.
     heads = np.zeros(int(_RINGS_PER_CELL * (radius.max() + 2)) + 1, np.int32)
     queue = np.empty((4 * known + 1, 2), np.int32)
     places, values = np.empty((2, known), np.int64), np.empty((3, known))
-    offered = queued = wet = 0
+    # Used offers and places in the queue are chained and used again, so that they stay in the processor's cache.
+    offered = queued = wet = spare_offer = spare_place = 0
     for s in range(len(rows)):
         offered = queued = s + 1
         offer_of[rows[s] * width + cols[s]] = offered
-        offers[offered] = 0.0, float(s), float(s), stage[s], floor[s]
+        offers[offered, 0], offers[offered, 1], offers[offered, 2] = 0, s, s
+        heights_of[offered, 0], heights_of[offered, 1] = stage[s], floor[s]
         queue[queued, 0], queue[queued, 1], heads[0] = rows[s] * width + cols[s], heads[0], queued
     for ring in range(len(heads)):
         while heads[ring]:
-            cell, heads[ring] = queue[heads[ring], 0], queue[heads[ring], 1]
+            place = heads[ring]
+            cell, heads[ring] = queue[place, 0], queue[place, 1]
+            queue[place, 1], spare_place = spare_place, place
             offer = offer_of[cell]
             if offer == _TAKEN:
                 continue
             offer_of[cell] = _TAKEN
-            squared, level, sill = offers[offer, 0], offers[offer, 3], offers[offer, 4]
-            s, abreast = int(offers[offer, 1]), int(offers[offer, 2])
+            squared, s, abreast = offers[offer, 0], offers[offer, 1], offers[offer, 2]
+            level, sill = heights_of[offer, 0], heights_of[offer, 1]
+            offers[offer, 0], spare_offer = spare_offer, offer
             row, col = divmod(cell, width)
             surface, share = level, 1 - (squared / radius[s] ** 2) ** 2
             if squared > 0:
@@ -92,26 +98,26 @@ def spread(
                 offer = offer_of[other]
                 if offer == _TAKEN or np.isnan(z[other]):
                     continue
-                distance = float((row + down - rows[s]) ** 2 + (col + across - cols[s]) ** 2)
-                if offer == 0:
-                    offered += 1
-                    offer = offer_of[other] = offered
-                elif distance >= offers[offer, 0]:
+                distance = (row + down - rows[s]) ** 2 + (col + across - cols[s]) ** 2
+                if offer and distance >= offers[offer, 0]:
                     continue
-                offers[offer] = distance, float(s), float(abreast), level, sill
+                if not offer and spare_offer:
+                    offer, spare_offer = spare_offer, offers[spare_offer, 0]
+                elif not offer:
+                    offer = offered = offered + 1
+                offer_of[other] = offer
+                offers[offer, 0], offers[offer, 1], offers[offer, 2] = distance, s, abreast
+                heights_of[offer, 0], heights_of[offer, 1] = level, sill
+                if spare_place:
+                    place, spare_place = spare_place, queue[spare_place, 1]
+                else:
+                    place = queued = queued + 1
                 later = min(max(ring, int(_RINGS_PER_CELL * math.sqrt(distance))), len(heads) - 1)
-                queued += 1
-                queue[queued, 0], queue[queued, 1], heads[later] = other, heads[later], queued
-    return (
-        places[0, :wet].copy(),
-        places[1, :wet].copy(),
-        values[0, :wet].copy(),
-        values[1, :wet].copy(),
-        values[2, :wet].copy(),
-    )
+                queue[place, 0], queue[place, 1], heads[later] = other, heads[later], place
+    return places[0, :wet], places[1, :wet], values[0, :wet], values[1, :wet], values[2, :wet]
 
 
-@kernel
+@inlined
 def _nearest_below(rows: Ints, cols: Ints, station: int, row: int, col: int) -> tuple[int, float]:
     """The station nearest to a cell, found by stepping downstream from ``station``, and its distance in cells."""
     least = (row - rows[station]) ** 2 + (col - cols[station]) ** 2
@@ -125,24 +131,32 @@ def _nearest_below(rows: Ints, cols: Ints, station: int, row: int, col: int) -> 
 
 
 @kernel
-def tabulate(depths: Floats, count: int, stations: Ints, above_bed: Floats, shares: Floats, manning: Grid) -> Floats:
+def tabulate(
+    depths: Floats, bed: Floats, manning: Grid, cells: Ints, stations: Ints, sills: Floats, shares: Floats
+) -> Floats:
     """For each station and depth, sums over its wet cells: their number, their depths and their Manning's n."""
-    table = np.zeros((3, count, len(depths)))
-    weights = np.zeros((count, len(depths)))
-    for cell in range(len(stations)):
-        k = np.searchsorted(depths, above_bed[cell] / shares[cell])
+    added = np.zeros((len(bed), len(depths), 4))
+    for index in range(len(cells)):
+        s = stations[index]
+        above_bed = max(sills[index] - bed[s], 0.0)
+        wet_at = above_bed / shares[index]
+        # The depths are squares, so the search starts just short of its end.
+        k = int(min(math.sqrt(wet_at / depths[1]), len(depths) - 1))
+        while k < len(depths) and depths[k] < wet_at:
+            k += 1
         if k < len(depths):
-            table[0, stations[cell], k] += 1
-            table[1, stations[cell], k] += above_bed[cell]
-            table[2, stations[cell], k] += manning[cell]
-            weights[stations[cell], k] += shares[cell]
-    for s in range(count):
+            added[s, k, 0] += 1
+            added[s, k, 1] += above_bed
+            added[s, k, 2] += manning[cells[index]]
+            added[s, k, 3] += shares[index]
+    table = np.empty((3, len(bed), len(depths)))
+    for s in range(len(bed)):
         number = height = roughness = weight = 0.0
         for k in range(len(depths)):
-            number += table[0, s, k]
-            height += table[1, s, k]
-            roughness += table[2, s, k]
-            weight += weights[s, k]
+            number += added[s, k, 0]
+            height += added[s, k, 1]
+            roughness += added[s, k, 2]
+            weight += added[s, k, 3]
             table[0, s, k], table[1, s, k], table[2, s, k] = number, weight * depths[k] - height, roughness
     return table
 
@@ -164,7 +178,11 @@ def spill(
     """
     width, z, water = depth.shape[1], heights.ravel(), depth.ravel()
     kept_downhill, kept_sideways = math.exp(-_THINNING_DOWNHILL / radius), math.exp(-_THINNING_SIDEWAYS / radius)
-    heap = [(-np.float64(min(water[cells[k]], flowing_m[k])), cells[k], stations[k]) for k in range(len(cells))]
+    heap = [
+        (-np.float64(min(water[cell], flowing_m[k])), cell, stations[k])
+        for k, cell in enumerate(cells)
+        if min(water[cell - width], water[cell - 1], water[cell + 1], water[cell + width]) == 0
+    ]
     heapq.heapify(heap)
     added, owners = [cells[0]], [stations[0]]
     while heap:

@@ -77,9 +77,13 @@ class Valley:
             inside = part.within(box)
             heights[inside], manning[inside] = ground.elevation(part), ground.roughness(part)
             off_dem[inside] = np.isnan(heights[inside])
-        wall = box.mask(site.wall)
-        wall[channel.rows - box.top, channel.cols - box.left] = False
-        heights[wall] = heights[[0, -1]] = heights[:, [0, -1]] = np.nan
+        rows, cols = (site.wall - box[:2]).T
+        inside_box = (rows >= 0) & (rows < box.shape[0]) & (cols >= 0) & (cols < box.shape[1])
+        path = channel.rows - box.top, channel.cols - box.left
+        on_path = heights[path]
+        heights[rows[inside_box], cols[inside_box]] = np.nan
+        heights[path] = on_path
+        heights[[0, -1]] = heights[:, [0, -1]] = np.nan
         return cls(channel, box, heights, manning, off_dem, radius_cells, sum(part.size for part in parts), former)
 
     def spread(self, stage_m: Floats, ponded_m: Floats) -> tuple[Ints, Ints, Floats, Floats, Floats]:
@@ -110,7 +114,7 @@ class Valley:
         depth = np.zeros(self.heights.shape, np.float32)
         depth.ravel()[cells] = np.maximum(levels[wet] - self.heights.ravel()[cells], FILM_M)
         spent = shares[wet] < _UNCONFINED_BELOW_SHARE
-        unconfined = np.unique(stations[spent]).size
+        unconfined = int(np.count_nonzero(np.bincount(stations[spent])))
         if spills:
             flowing_m = stage_m[stations] - np.maximum(sills[wet], self._floor_m[stations])
             more, owners = spill(depth, self.heights, cells, stations, flowing_m, self.radius_cells.max())
@@ -120,11 +124,9 @@ class Valley:
         corners, below = self._join_corners(depth, count)
         return Drawing(depth, np.append(cells, corners), np.append(stations, below), unconfined, float(astray.mean()))
 
-    def touches_edge(self, depth: Grid) -> bool:
-        """Whether a wet cell adjoins one that the DEM lacks."""
-        if not self.off_dem.any():
-            return False
-        cells, width = np.flatnonzero(depth > 0), depth.shape[1]
+    def touches_edge(self, cells: Ints) -> bool:
+        """Whether any of these cells adjoins one that the DEM lacks."""
+        width = self.box.shape[1]
         return any(self.off_dem.ravel()[cells + row + col].any() for row in (-width, 0, width) for col in (-1, 0, 1))
 
     @property

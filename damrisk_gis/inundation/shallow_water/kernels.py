@@ -3,6 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from damrisk_gis.compiling import inlined
 from damrisk_gis.inundation.shallow_water.lanes import (
     WIDTH,
     Lanes,
@@ -46,7 +47,6 @@ from damrisk_gis.inundation.shallow_water.layout import (
     U,
     V,
     compiled,
-    lean,
 )
 from damrisk_gis.inundation.shallow_water.strips import wake
 from damrisk_gis.units import GRAVITY
@@ -58,7 +58,7 @@ LEAST_WAVE_SHARE = 0.75  # Of the water's own speed.
 BORE_COEFFICIENT = 0.25  # Viscosity where flow converges, which keeps a bore from overshooting.
 
 
-@lean
+@inlined
 def _wave_depth(velocity: Lanes, wave_m: float) -> Lanes:
     """The depth whose waves are as fast as any need be. Deeper water gets more inertia, which slows its waves to that.
 
@@ -67,7 +67,7 @@ def _wave_depth(velocity: Lanes, wave_m: float) -> Lanes:
     return larger(magnitude(velocity) * magnitude(velocity) * (LEAST_WAVE_SHARE**2 / GRAVITY), wave_m)
 
 
-@lean
+@inlined
 def _face(
     state: State,
     at: int,
@@ -133,7 +133,7 @@ def _face(
     return velocity, velocity * flowing
 
 
-@lean
+@inlined
 def _accelerate(
     state: State, strips: Strips, count: int, old: int, new: int, step: float, film: float, wave_m: float
 ) -> None:
@@ -148,7 +148,7 @@ def _accelerate(
         store(state, (new + QY) * plane + at, qy)
 
 
-@lean
+@inlined
 def _record(
     state: State, strips: Strips, count: int, flow: int, time: float, wet_m: float, cell_m: float, wave_m: float
 ) -> float:
@@ -193,7 +193,7 @@ def _record(
     return largest(signal)
 
 
-@lean
+@inlined
 def _carry(state: State, strips: Strips, count: int, flow: int, step: float) -> None:
     columns, plane = state.shape[2], state.shape[1] * state.shape[2]
     for index in range(count):
@@ -203,7 +203,7 @@ def _carry(state: State, strips: Strips, count: int, flow: int, step: float) -> 
         store(state, DEPTH * plane + at, load(state, DEPTH * plane + at) + gain * step)
 
 
-@lean
+@inlined
 def _volume_by(time: float, times: Numbers, flows: Numbers, volumes: Numbers) -> float:
     """The hydrograph's exact integral, given its ``volumes`` at its ``times``."""
     if time >= times[-1]:

@@ -31,5 +31,3 @@ TIME, SIGNAL_SPEED, INFLOW, OUTFLOW, STEPS, UPDATES, CURRENT_FLOW, AWAKE_COUNT =
 WALL_M = 1e6
 
 compiled = kernel_with(error_model="numpy", nogil=True)
-# Without reference counts, which cost more than a strip's arithmetic. Such functions cannot make arrays.
-lean = kernel_with(error_model="numpy", _nrt=False, forceinline=True, no_cpython_wrapper=True)

@@ -3,6 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from damrisk_gis.compiling import inlined
 from damrisk_gis.inundation.shallow_water.lanes import WIDTH, bits_above, load, repeat, store
 from damrisk_gis.inundation.shallow_water.layout import (
     AWAKE,
@@ -18,11 +19,10 @@ from damrisk_gis.inundation.shallow_water.layout import (
     State,
     Strips,
     compiled,
-    lean,
 )
 
 
-@lean
+@inlined
 def _drain(state: State, strip: int) -> float:
     """Set the strip's outlet cells to the depth of the ground beside them; return the depth that this takes away."""
     row, first = divmod(strip * WIDTH, state.shape[2])
@@ -39,7 +39,7 @@ def _drain(state: State, strip: int) -> float:
     return taken
 
 
-@lean
+@inlined
 def wake(
     state: State, flags: Flags, wet_lanes: Flags, strips: Strips, count: int, film: float
 ) -> tuple[int, float, bool]:

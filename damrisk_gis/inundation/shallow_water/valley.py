@@ -8,7 +8,8 @@ from numpy.typing import NDArray
 
 from damrisk_gis.errors import DamError
 from damrisk_gis.geo.grids import Box, Cell, Grid
-from damrisk_gis.inundation.channel import LONGEST_CULVERT_M, trace_channel
+from damrisk_gis.inundation.channel import trace_channel
+from damrisk_gis.inundation.descent import LONGEST_CULVERT_M
 from damrisk_gis.inundation.ground import Ground
 from damrisk_gis.inundation.shallow_water.coarse import CoarseGround
 from damrisk_gis.inundation.siting import Site
@@ -27,6 +28,7 @@ class Valley:
         self.ground, self.site, self.as_is = CoarseGround(ground, factor), site, as_is
         self.wall: Cells = np.empty((0, 2), np.int64) if as_is else np.unique(site.wall // factor, axis=0)
         self.start = site.toe if factor == 1 else self._first_cell_clear_of_wall()
+        self._floor = _Floor(self.ground, self.wall, site.toe)
         self._trace(64 * self.ground.cell_m)
 
     def terrain(self, box: Box) -> tuple[Grid, Grid, NDArray[np.bool_]]:
@@ -93,7 +95,7 @@ class Valley:
 
     def _trace(self, length_m: float) -> None:
         self._traced_m = length_m
-        self.channel = trace_channel(_Floor(self), self.start, length_m, culverts=not self.as_is)
+        self.channel = trace_channel(self._floor, self.start, length_m, culverts=not self.as_is)
         self.path: Cells = np.column_stack([self.channel.rows, self.channel.cols])
         means = self.channel.ground_m if self.ground.factor == 1 else self.ground.means_at(self.path)
         # Only sills go: a whole large cell cut down to the stream's bed would carry too much.
@@ -116,11 +118,12 @@ class Valley:
 class _Floor:
     """The ``Ground`` on which the flow path is traced: each cell's lowest point, with the dam in the way."""
 
-    def __init__(self, valley: Valley) -> None:
-        self._ground, self._wall, self._toe = valley.ground, valley.wall, valley.site.toe
-        self.cell_m: float = valley.ground.cell_m
-        self.crs: str = valley.ground.crs
-        self.transform: Affine = valley.ground.transform
+    def __init__(self, ground: CoarseGround, wall: Cells, toe: Cell) -> None:
+        self._ground, self._wall, self._toe = ground, wall, toe
+        self.cell_m: float = ground.cell_m
+        self.crs: str = ground.crs
+        self.transform: Affine = ground.transform
+        self.descents: dict = {}
 
     def elevation(self, box: Box) -> Grid:
         heights = self._ground.lowest(box)

@@ -49,11 +49,16 @@ class FileGround:
         )
         self.shared: dict = _kept_blocks((grid_key, grid.mosaics, roughness.land_cover, roughness.water))
         """For what follows from the ground alone, and so serves the next dam too."""
+        self.descents: dict = {}
         self.seen = Box.around(self._near, 0)
         """Bounds every height read so far."""
 
-    def elevation(self, box: Box) -> Grid:
+    def depend_on(self, box: Box) -> None:
+        """Count these heights as read, when what follows from them is known already."""
         self.seen = self.seen.union(box)
+
+    def elevation(self, box: Box) -> Grid:
+        self.depend_on(box)
         return _from_blocks(box, self._height_blocks, self._read_heights)
 
     def roughness(self, box: Box) -> Grid:
@@ -100,7 +105,7 @@ class FileGround:
         for sampler in reversed(self._covers):
             cover = sampler.nearest(box)
             for code, manning in self._roughness.by_code.items():
-                values[cover == code] = manning
+                np.putmask(values, cover == code, manning)
         return values
 
 
@@ -110,7 +115,7 @@ def release_terrain() -> None:
     vars(_thread).clear()
 
 
-def _kept_blocks(key: Hashable) -> dict[Box, Grid]:
+def _kept_blocks(key: Hashable) -> dict[Cell, Grid]:
     """The blocks read so far from one source onto one grid. Neighbouring dams need much the same ones."""
     kept = vars(_thread).setdefault("blocks", {})
     kept[key] = kept.pop(key, {})
@@ -119,12 +124,18 @@ def _kept_blocks(key: Hashable) -> dict[Box, Grid]:
     return kept[key]
 
 
-def _from_blocks(box: Box, kept: dict[Box, Grid], read: Callable[[Box], Grid]) -> Grid:
+def _from_blocks(box: Box, kept: dict[Cell, Grid], read: Callable[[Box], Grid]) -> Grid:
     values = np.empty(box.shape, np.float32)
-    for block in box.blocks(_BLOCK):
-        kept[block] = kept.pop(block) if block in kept else read(block)
-        if len(kept) > _BLOCKS_KEPT:
-            del kept[next(iter(kept))]
-        shared = box.clipped(block)
-        values[shared.within(box)] = kept[block][shared.within(block)]
+    top, left, bottom, right = box
+    for row in range(top // _BLOCK * _BLOCK, bottom, _BLOCK):
+        down = max(row - top, 0)
+        rows = slice(max(top - row, 0), bottom - row)
+        for col in range(left // _BLOCK * _BLOCK, right, _BLOCK):
+            if (block := kept.pop((row, col), None)) is None:
+                block = read(Box(row, col, row + _BLOCK, col + _BLOCK))
+            kept[row, col] = block
+            part, across = block[rows, max(left - col, 0) : right - col], max(col - left, 0)
+            values[down : down + part.shape[0], across : across + part.shape[1]] = part
+    while len(kept) > _BLOCKS_KEPT:
+        del kept[next(iter(kept))]
     return values
