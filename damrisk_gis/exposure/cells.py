@@ -13,7 +13,6 @@ Touches = tuple[Indices, Indices, Indices]
 
 # A shape that ends on a cell's edge, give or take rounding, is not in that cell.
 _SLACK = 1e-4
-_BLOCK = 4
 _TESTS_AT_ONCE = 100_000
 
 
@@ -30,8 +29,8 @@ def transformed(xy: Floats, by: Affine) -> Floats:
 def segments(lines: Shapes) -> tuple[Indices, Floats, Floats]:
     """For each straight segment of single lines or rings: its line's position, its start and its end."""
     xy, owner = shapely.get_coordinates(lines, return_index=True)
-    joined = owner[1:] == owner[:-1]
-    return owner[1:][joined], xy[:-1][joined], xy[1:][joined]
+    first = np.flatnonzero(owner[1:] == owner[:-1])
+    return owner[first], xy.take(first, axis=0), xy.take(first + 1, axis=0)
 
 
 def coverage(area: shapely.Geometry, shape: tuple[int, int]) -> tuple[Indices, Indices, Floats]:
@@ -67,45 +66,35 @@ def cells_along(lines: Shapes) -> Touches:
     return owner[segment[real]], row, col
 
 
-def wet_stretches(lines: Shapes, transform: Affine, wet: NDArray[np.bool_]) -> tuple[Indices, Shapes, Touches]:
+def wet_stretches(lines: Shapes, transform: Affine, depth: NDArray[np.floating]) -> tuple[Indices, Shapes, Touches]:
     """The unbroken stretches of single lines that lie on wet cells: each one's line, its shape, and its cells.
 
-    >>> line, wet = shapely.LineString([(0.5, 0.5), (3.5, 0.5)]), np.array([[True, True, False, True]])
-    >>> [each.wkt for each in wet_stretches(np.array([line]), Affine.identity(), wet)[1]]
+    >>> line, depth = shapely.LineString([(0.5, 0.5), (3.5, 0.5)]), np.array([[2, 1, 0, 1]], np.float32)
+    >>> [each.wkt for each in wet_stretches(np.array([line]), Affine.identity(), depth)[1]]
     ['LINESTRING (0.5 0.5, 2 0.5)', 'LINESTRING (3 0.5, 3.5 0.5)']
     """
+    from damrisk_gis.exposure.cell_loops import may_be_wet
+
     line, start, end = segments(lines)
     start, end = transformed(start, ~transform), transformed(end, ~transform)
-    near = _may_be_wet(start, end, wet)
+    near = may_be_wet(start, end, depth)
     # The segments that are passed over part a stretch as another line would.
     unbroken = np.cumsum(np.append(True, np.diff(line) != 0) | ~near)[near] if len(line) else line
-    line, (segment, middle, step) = line[near], _cut_at_cell_edges(start[near], end[near])
+    line, (segment, middle, step) = line[near], _cut_at_cell_edges(start.compress(near, 0), end.compress(near, 0))
     real = np.flatnonzero(np.abs(step[:, 0]) + np.abs(step[:, 1]) > _SLACK**2)
-    col, row = np.floor(middle[real]).astype(np.intp).T
-    on_grid = (row >= 0) & (row < wet.shape[0]) & (col >= 0) & (col < wet.shape[1])
-    kept = np.flatnonzero(on_grid)[wet[row[on_grid], col[on_grid]]]
+    col, row = np.floor(middle.take(real, 0)).astype(np.intp).T
+    on_grid = (row >= 0) & (row < depth.shape[0]) & (col >= 0) & (col < depth.shape[1])
+    kept = np.flatnonzero(on_grid)[depth[row[on_grid], col[on_grid]] > 0]
     if not len(kept):
         return kept, lines[:0], (kept, kept, kept)
-    segment, middle, step = segment[real[kept]], middle[real[kept]], step[real[kept]]
+    segment, middle, step = (values.take(real[kept], 0) for values in (segment, middle, step))
     first = np.append(True, (np.diff(kept) > 1) | (np.diff(unbroken[segment]) != 0))
     stretch, last = np.cumsum(first) - 1, np.append(first[1:], True)
     # A stretch keeps the line's own corners, and gains a point only where it meets the water's edge.
-    ends = np.stack([transformed(middle - step / 2, transform), transformed(middle + step / 2, transform)], axis=1)
-    wanted = np.column_stack([first, last | np.append(np.diff(segment) != 0, True)])
-    shapes = shapely.linestrings(ends[wanted], indices=stretch[np.nonzero(wanted)[0]])
+    piece, is_end = np.nonzero(np.column_stack([first, last | np.append(np.diff(segment) != 0, True)]))
+    corners = middle.take(piece, 0) + step.take(piece, 0) * (is_end - 0.5)[:, None]
+    shapes = shapely.linestrings(transformed(corners, transform), indices=stretch[piece])
     return line[segment[first]], shapes, (stretch, row[kept], col[kept])
-
-
-def _may_be_wet(start: Floats, end: Floats, wet: NDArray[np.bool_]) -> NDArray[np.bool_]:
-    """Whether the box round each segment meets a block of cells that has any water."""
-    blocks = np.logical_or.reduceat(wet, np.arange(0, wet.shape[0], _BLOCK), axis=0)
-    blocks = np.logical_or.reduceat(blocks, np.arange(0, wet.shape[1], _BLOCK), axis=1)
-    sums = np.pad(blocks.cumsum(axis=0).cumsum(axis=1), (1, 0))
-    corners = np.minimum(start, end) // _BLOCK, np.maximum(start, end) // _BLOCK + 1
-    (left, top), (right, bottom) = (
-        np.clip(np.nan_to_num(xy), 0, blocks.shape[::-1]).astype(np.intp).T for xy in corners
-    )
-    return sums[bottom, right] - sums[top, right] - sums[bottom, left] + sums[top, left] > 0
 
 
 def cells_under(shapes: Shapes, grid_shape: tuple[int, int]) -> Touches:
@@ -142,19 +131,7 @@ def _repeat(counts: Indices) -> tuple[Indices, Indices]:
 
 
 def _cut_at_cell_edges(start: Floats, end: Floats) -> tuple[Indices, Floats, Floats]:
-    """Pieces that each lie in one cell: the position of the segment, the piece's middle, and its run and rise."""
-    every = np.arange(len(start))
-    run = end - start
-    owners, shares = [every, every], [np.zeros(len(start)), np.ones(len(start))]
-    for axis in (0, 1):
-        first = np.floor(np.minimum(start[:, axis], end[:, axis])) + 1
-        beyond = np.ceil(np.maximum(start[:, axis], end[:, axis]))
-        owner, nth = _repeat(np.maximum(beyond - first, 0).astype(np.intp))
-        owners.append(owner)
-        shares.append((first[owner] + nth - start[owner, axis]) / run[owner, axis])
-    owner, share = np.concatenate(owners), np.concatenate(shares)
-    order = np.lexsort((share, owner))
-    owner, share = owner[order], share[order]
-    same = owner[1:] == owner[:-1]
-    owner, low, high = owner[1:][same], share[:-1][same, None], share[1:][same, None]
-    return owner, start[owner] + run[owner] * (low + high) / 2, run[owner] * (high - low)
+    # Imported here, so that a rerun with nothing to do never loads the compiler.
+    from damrisk_gis.exposure.cell_loops import cut_at_cell_edges
+
+    return cut_at_cell_edges(start, end)

@@ -88,6 +88,7 @@ class FloodArea:
         west, south, east, north = outline.bounds
         self.outline = outline
         self.crs = crs
+        self._boxes = {crs: np.array([[west, south, east, north]])}
         self._is_its_cells = is_its_cells
         self.ruler = Ruler.at((west + east) / 2, (south + north) / 2, crs)
         self.area_m2 = float(self.ruler.area_m2(outline))
@@ -96,7 +97,9 @@ class FloodArea:
 
     def box_in(self, crs: str) -> Floats:
         """One row: the box round the flood in another CRS."""
-        return move_boxes(np.array([self.outline.bounds]), self.crs, crs)
+        if crs not in self._boxes:
+            self._boxes[crs] = move_boxes(self._boxes[self.crs], self.crs, crs)
+        return self._boxes[crs]
 
     def reaches(self, features: Features) -> NDArray[np.bool_]:
         if features.are_points:
@@ -120,7 +123,7 @@ class FloodArea:
             transform, rasters = self._read_rasters()
             single = (shapely.get_type_id(routes.shapes) == shapely.GeometryType.LINESTRING).all()
             parts, owner = (routes.shapes, np.arange(len(routes))) if single else _lines_of(routes.shapes)
-            part, shapes, touches = cells.wet_stretches(parts, transform, rasters["depth"] > 0)
+            part, shapes, touches = cells.wet_stretches(parts, transform, rasters["depth"])
             return routes.take(owner[part]).reshaped(shapes).adding(**_worst(rasters, touches, len(shapes)))
         routes = self.touching(routes)
         parts, owner = _lines_of(self.clip(routes.shapes))
@@ -161,20 +164,15 @@ class FloodArea:
         """The rasters' values at each point; ``beside``, in the shallowest wet cell round it. NaN where dry."""
         if self._read_rasters is None or not len(xy):
             return {"depth_m": np.full(len(xy), np.nan)}
+        # Imported here, so that a rerun with nothing to do never loads the compiler.
+        from damrisk_gis.exposure.cell_loops import shallowest_cells
+
         transform, rasters = self._read_rasters()
         depth = rasters["depth"]
         col, row = np.floor(cells.transformed(xy, ~transform)).astype(np.intp).T
-        least, cell = np.full(len(xy), np.inf), np.zeros((2, len(xy)), np.intp)
-        near = np.arange(len(xy))
-        if beside and len(xy) > depth.size / 20:
-            near = _wet((near, row + 1, col + 1), _widened(depth > 0))[0]
-        for down, across in np.ndindex(3, 3) if beside else [(1, 1)]:
-            point, rows, cols = _wet((near, row[near] + down - 1, col[near] + across - 1), depth)
-            shallower = depth[rows, cols] < least[point]
-            point, rows, cols = point[shallower], rows[shallower], cols[shallower]
-            least[point], cell[:, point] = depth[rows, cols], (rows, cols)
-        wet = np.isfinite(least)
-        return {RASTER_COLUMNS[name]: np.where(wet, raster[*cell], np.nan) for name, raster in rasters.items()}
+        cell = shallowest_cells(row, col, depth, int(beside))
+        wet = cell >= 0
+        return {RASTER_COLUMNS[name]: np.where(wet, raster.take(cell), np.nan) for name, raster in rasters.items()}
 
     def unit_discharge_m2s(self, xy: Floats) -> Floats:
         """Peak discharge over flooded width at the station nearest each point; NaN without stations."""
@@ -220,13 +218,6 @@ def _overlay(shapes: Shapes, outline: BaseGeometry) -> Shapes:
         parts = shapely.get_parts(outline.intersection(shapely.box(*bounds[:2] - margin, *bounds[2:] + margin)))
         result[rows] = _overlay(shapes[rows], shapely.MultiPolygon(list(parts[shapely.area(parts) > 0])))
     return result
-
-
-def _widened(wet: NDArray[np.bool_]) -> NDArray[np.bool_]:
-    """The cells that are wet or next to one, on a grid that is one cell larger all round."""
-    wide = np.pad(wet, 2)
-    wide = wide[:-2] | wide[1:-1] | wide[2:]
-    return wide[:, :-2] | wide[:, 1:-1] | wide[:, 2:]
 
 
 def _wet(touches: cells.Touches, depth: NDArray) -> cells.Touches:

@@ -4,10 +4,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
 
 from damrisk_gis.exposure.flood_area import Features
-from damrisk_gis.risk.damage import DamageCurves, match_curves, structure_damage
+from damrisk_gis.risk.damage import DamageCurves, damage_of, match_curves
 
 _INPUTS = ("depth_m", "kind", "occupancy", "structure_value", "contents_value", "first_floor_m")
 
@@ -23,8 +22,8 @@ class DamageRules:
 
 def with_damage(structures: Features, rules: DamageRules) -> tuple[Features, list[str]]:
     """The structures with ``damage_usd``, and the uses that the user's own curves passed over."""
-    table = pd.DataFrame({name: structures[name] for name in (*_INPUTS, *(() if rules.all_storeys else ["storeys"]))})
-    damage = structure_damage(table, curves=rules.curves, first_floor_m=rules.first_floor_m).round(2).to_numpy()
+    columns = {name: structures[name] for name in (*_INPUTS, *(() if rules.all_storeys else ["storeys"]))}
+    damage = damage_of(columns, rules.curves, rules.first_floor_m).round(2)
     valued = ~np.isnan(damage)
     uses = set(zip(structures["kind"][valued], structures["occupancy"][valued], strict=True)) if rules.curves else set()
     missed = {str(occupancy or kind) for kind, occupancy in uses if not match_curves(rules.curves, kind, occupancy)}

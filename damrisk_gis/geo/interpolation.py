@@ -1,4 +1,4 @@
-"""A grid's values between its cells."""
+"""A grid's values between its cells, and over several of them."""
 
 import math
 
@@ -32,6 +32,21 @@ def interpolated(source: Grid, top: int, left: int, rows: Floats, cols: Floats) 
                     line += by_col[other] * source[row + step - 1, col + other - 1]
                 total += by_row[step] * line
             values[i, j] = _bilinear(source, row, col, down, across) if math.isnan(total) else total
+    return values
+
+
+@kernel
+def averaged(source: Grid, factor: int) -> Grid:
+    """The mean of each ``factor`` x ``factor`` cells; NaN where over half of them are."""
+    values = np.empty((source.shape[0] // factor, source.shape[1] // factor), np.float32)
+    for i in range(values.shape[0]):
+        for j in range(values.shape[1]):
+            total, known = 0.0, 0
+            for row in range(i * factor, (i + 1) * factor):
+                for col in range(j * factor, (j + 1) * factor):
+                    if not math.isnan(source[row, col]):
+                        total, known = total + source[row, col], known + 1
+            values[i, j] = total / known if 2 * known >= factor**2 else np.nan
     return values
 
 

@@ -78,8 +78,9 @@ def moved_box(bounds: Bounds, source: str, target: str) -> Bounds:
 
 def move_boxes(boxes: Floats, source: str, target: str) -> Floats:
     """The box round each small box (west, south, east, north) in another CRS; NaN where that CRS does not reach."""
-    corners = move_points(boxes[:, [0, 1, 0, 3, 2, 3, 2, 1]].reshape(-1, 2), source, target).reshape(-1, 4, 2)
-    moved = np.hstack([corners.min(axis=1), corners.max(axis=1)])
+    corners = np.concatenate([boxes[:, corner] for corner in ([0, 1], [0, 3], [2, 3], [2, 1])])
+    corners = move_points(corners, source, target).reshape(4, -1, 2)
+    moved = np.hstack([corners.min(axis=0), corners.max(axis=0)])
     return np.where(np.isfinite(moved).all(axis=1, keepdims=True), moved, np.nan)
 
 

@@ -4,6 +4,7 @@ import functools
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -71,13 +72,21 @@ def structure_damage(
     With a column ``storeys``, a built-in curve applies only to the value of those that its depths span, at 9 ft each.
     That is the rule of the US Army Corps of Engineers' go-consequences.
     """
+    return pd.Series(damage_of(structures, curves, first_floor_m), index=structures.index, name="damage_usd")
+
+
+def damage_of(structures: Any, curves: Mapping[str, DamageCurves] | None, first_floor_m: float) -> NDArray[np.float64]:
+    """As ``structure_damage``, for any mapping of those columns."""
     generic = generic_curves()
-    above_floor = (structures["depth_m"] - structures["first_floor_m"].fillna(first_floor_m)).to_numpy(float)
-    value = structures["structure_value"].to_numpy(float)
-    contents_value = structures["contents_value"].to_numpy(float)
-    storeys = structures.reindex(columns=["storeys"])["storeys"].to_numpy(float)
-    damage = np.full(len(structures), np.nan)
-    for (kind, occupancy), rows in structures.groupby(["kind", "occupancy"]).indices.items():
+    depth, floor, value, contents_value = (
+        _numbers(structures[name]) for name in ("depth_m", "first_floor_m", "structure_value", "contents_value")
+    )
+    above_floor, damage = depth - np.where(np.isnan(floor), first_floor_m, floor), np.full(len(value), np.nan)
+    storeys = _numbers(structures["storeys"]) if "storeys" in structures else np.full(len(value), np.nan)
+    (kind_of, kinds), (use_of, uses) = (pd.factorize(structures[name]) for name in ("kind", "occupancy"))
+    groups = np.where((kind_of < 0) | (use_of < 0), -1, kind_of * len(uses) + use_of)
+    for group in np.flatnonzero(np.bincount(groups + 1)[1:]).tolist():
+        kind, occupancy, rows = kinds[group // len(uses)], uses[group % len(uses)], np.flatnonzero(groups == group)
         own = match_curves(curves or {}, kind, occupancy)
         chosen = own or match_curves(generic, kind, occupancy) or generic[_TYPICAL_OCCUPANCY[kind]]
         damage[rows] = chosen.structure(above_floor[rows]) * value[rows]
@@ -89,4 +98,8 @@ def structure_damage(
         if own is None:
             spanned = math.ceil(round(chosen.structure.depths_m[-1] / _STOREY_M, 6))
             damage[rows] *= spanned / np.fmax(storeys[rows], spanned)
-    return pd.Series(damage, index=structures.index, name="damage_usd")
+    return damage
+
+
+def _numbers(column: pd.Series | NDArray) -> NDArray[np.float64]:
+    return column.to_numpy(float) if isinstance(column, pd.Series) else np.asarray(column, float)

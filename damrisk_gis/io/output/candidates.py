@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from damrisk_gis.io.atomic import replacing
 
 _SHAPES = "_shapes"
+_FEW_WORDS = 2000
 Share = tuple[pa.Array, dict[str, NDArray]]
 """Some rows' shapes as WKB, and their columns."""
 
@@ -33,10 +34,15 @@ def open_candidates(file: Path) -> Iterator[Callable[[slice], Share]]:
     with pa.memory_map(str(file)) as features, pa.memory_map(str(_rows_file(file))) as positions:
         batch, rows = pa.ipc.open_file(features).get_batch(0), pa.ipc.open_file(positions).get_batch(0)["row"]
 
+        # Decoded once, as a state's floods each take only a few rows.
+        arrays = {name: _plain(batch[name]) for name in batch.schema.names if name != _SHAPES}
+        positions_of = rows.to_numpy()
+
         def share(stretch: slice) -> Share:
-            own = batch.take(rows[stretch])
-            columns = {name: _plain(own[name]) for name in own.schema.names if name != _SHAPES}
-            return own[_SHAPES].cast(pa.binary()), columns
+            own = positions_of[stretch].astype(np.intp)
+            return batch[_SHAPES].take(rows[stretch]).cast(pa.binary()), {
+                name: take(own) for name, take in arrays.items()
+            }
 
         yield share
 
@@ -50,9 +56,13 @@ def _coded(texts: NDArray) -> pa.Array:
     return pa.DictionaryArray.from_arrays(codes.astype(np.int32), pa.array(words, pa.string(), from_pandas=True))
 
 
-def _plain(values: pa.Array) -> NDArray:
+def _plain(values: pa.Array) -> Callable[[NDArray[np.intp]], NDArray]:
+    """A function that copies out some rows."""
     if not isinstance(values, pa.DictionaryArray):
-        return values.to_numpy(zero_copy_only=False, writable=True)
-    if len(values.dictionary) > len(values):
-        return values.dictionary_decode().to_numpy(zero_copy_only=False)
-    return values.dictionary.to_numpy(zero_copy_only=False)[values.indices.to_numpy()]
+        if pa.types.is_boolean(values.type):
+            return lambda rows: values.take(rows).to_numpy(zero_copy_only=False, writable=True)
+        return values.to_numpy(zero_copy_only=False).take
+    if len(values.dictionary) > _FEW_WORDS:
+        return lambda rows: values.take(rows).dictionary_decode().to_numpy(zero_copy_only=False)
+    words, codes = values.dictionary.to_numpy(zero_copy_only=False), values.indices.to_numpy()
+    return lambda rows: words.take(codes.take(rows))

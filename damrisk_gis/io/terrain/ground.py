@@ -40,7 +40,7 @@ class FileGround:
         self._near = math.floor(grid.point[0]), math.floor(grid.point[1])
         self._heights = [Sampler(mosaic, self.crs, self.transform, self._near) for mosaic in grid.mosaics]
         self._covers = [Sampler(mosaic, self.crs, self.transform, self._near) for mosaic in roughness.land_cover]
-        self._roughness = roughness
+        self._roughness, self._codes = roughness, np.array(list(roughness.by_code), np.float32)
         self._directions = directions
         grid_key = self.crs, self.transform, *(sampler.factor for sampler in self._heights)
         self._height_blocks = _kept_blocks((grid_key, grid.mosaics))
@@ -76,11 +76,12 @@ class FileGround:
         """1 where the land cover is water, 0 where it is land, and NaN beyond it. None if it does not tell."""
         if not (self._covers and self._roughness.water):
             return None
+        from damrisk_gis.geo.recoding import recode
+
         values = np.full(box.shape, np.nan, np.float32)
+        is_water = np.array([code in self._roughness.water for code in self._roughness.by_code], np.float32)
         for sampler in reversed(self._covers):
-            cover = sampler.nearest(box)
-            known = np.isin(cover, list(self._roughness.by_code))
-            values[known] = np.isin(cover[known], list(self._roughness.water))
+            recode(sampler.nearest(box), self._codes, is_water, values)
         return values
 
     def given_path(self, start: Cell, length_m: float) -> NDArray[np.int64] | None:
@@ -101,11 +102,13 @@ class FileGround:
         return heights
 
     def _read_roughness(self, box: Box) -> Grid:
+        # Imported here, so that a rerun with nothing to do never loads the compiler.
+        from damrisk_gis.geo.recoding import recode
+
         values = np.full(box.shape, self._roughness.default, np.float32)
+        mannings = np.array(list(self._roughness.by_code.values()), np.float32)
         for sampler in reversed(self._covers):
-            cover = sampler.nearest(box)
-            for code, manning in self._roughness.by_code.items():
-                np.putmask(values, cover == code, manning)
+            recode(sampler.nearest(box), self._codes, mannings, values)
         return values
 
 

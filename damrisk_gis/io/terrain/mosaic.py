@@ -56,8 +56,11 @@ class Mosaic:
 
     def read(self, box: Box) -> Grid:
         """The cells of ``box``, NaN where no tile has a value. Where tiles overlap, the first with a value wins."""
+        tiles = self.tiles_in(box)
+        if len(tiles) == 1 and box.clipped(tiles[0].box) == box:
+            return _read_tile(tiles[0], box)
         values = np.full(box.shape, np.nan, np.float32)
-        for tile in self.tiles_in(box):
+        for tile in tiles:
             shared = box.clipped(tile.box)
             target = values[shared.within(box)]
             np.copyto(target, _read_tile(tile, shared), where=np.isnan(target))
@@ -67,17 +70,16 @@ class Mosaic:
         """As ``read``, on a grid whose cells are each the mean of ``factor`` x ``factor`` of ours."""
         if factor == 1:
             return self.read(box)
+        # Imported here, so that a rerun with nothing to do never loads the compiler.
+        from damrisk_gis.geo.interpolation import averaged
+
         rows, cols = box.shape
         step = max(1, _CELLS_PER_STRIP // (cols * factor**2))
         strips = []
         for top in range(box.top, box.top + rows, step):
             strip = Box(top, box.left, min(top + step, box.bottom), box.right)
-            fine = self.read(strip.scaled(factor)).reshape(-1, factor, cols, factor)
-            known = ~np.isnan(fine)
-            count = known.sum(axis=(1, 3))
-            total = np.where(known, fine, 0).sum(axis=(1, 3), dtype=np.float64)
-            strips.append(np.where(2 * count >= factor**2, total / np.maximum(count, 1), np.nan))
-        return np.concatenate(strips).astype(np.float32)
+            strips.append(averaged(self.read(strip.scaled(factor)), factor))
+        return np.concatenate(strips)
 
     def value_at(self, row: float, col: float) -> float:
         if not (math.isfinite(row) and math.isfinite(col)):
@@ -103,7 +105,7 @@ def _dataset(tile: Tile) -> rasterio.DatasetReader:
 
 
 def _read_tile(tile: Tile, box: Box) -> Grid:
-    window = Window.from_slices(*box.within(tile.box))
+    window = Window(box.left - tile.box.left, box.top - tile.box.top, *box.shape[::-1])
     try:
         dataset = _dataset(tile)
         raw = dataset.read(1, window=window)

@@ -23,7 +23,7 @@ logger = logging.getLogger(__name__)
 
 _FIGURES = ("area_km2", "reach_km", "max_depth_m", "peak_outflow_m3s", "moved_m", "cell_size_m")
 _LARGE_SHARE = 0.01
-_NEIGHBOURHOOD_DEGREES = 0.2
+_NEIGHBOURHOOD_DEGREES = 0.1
 
 
 @dataclass(frozen=True)
@@ -83,6 +83,10 @@ def _running_order(jobs: dict[int, FloodJob]) -> list[int]:
     """The large dams first, so that none is left running alone; then neighbours together, as they share DEM blocks."""
     by_size = sorted(jobs, key=lambda row: -jobs[row].hydrograph.volume_m3)
     large = max(20, round(_LARGE_SHARE * len(jobs)))
-    return by_size[:large] + sorted(
-        by_size[large:], key=lambda row: [value // _NEIGHBOURHOOD_DEGREES for value in jobs[row].position]
-    )
+    return by_size[:large] + sorted(by_size[large:], key=lambda row: _along_z_curve(*jobs[row].position))
+
+
+def _along_z_curve(x: float, y: float) -> int:
+    """The bits of the two, by turns. Places whose numbers are close are nearly always close."""
+    across, up = (format(int(value // _NEIGHBOURHOOD_DEGREES) % 2**32, "b") for value in (x, y))
+    return 2 * int(across, 4) + int(up, 4)
