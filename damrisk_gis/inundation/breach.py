@@ -5,6 +5,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Literal
 
 import numpy as np
@@ -72,19 +73,19 @@ class Hydrograph:
         if self.peak_m3s == 0:
             raise InputError("A hydrograph must hold some water, but every discharge is zero.")
 
-    @property
+    @cached_property
     def peak_m3s(self) -> float:
         return float(self.discharge_m3s.max())
 
-    @property
+    @cached_property
     def volume_m3(self) -> float:
         return float(np.trapezoid(self.discharge_m3s, self.time_s))
 
-    @property
+    @cached_property
     def time_to_peak_s(self) -> float:
         return float(self.time_s[self.discharge_m3s.argmax()])
 
-    @property
+    @cached_property
     def end_s(self) -> float:
         """When the last water has left."""
         return float(self.time_s[min(np.flatnonzero(self.discharge_m3s)[-1] + 1, self.time_s.size - 1)])

@@ -34,8 +34,8 @@ _WORKER_ENVIRONMENT = {
     # A worker grows by its cache of terrain, which loky would take for a leak.
     "LOKY_MAX_MEMORY_LEAK_SIZE": "1e15",
     # Without these glibc hands each large array back to the system, and must fault its pages in again.
-    "MALLOC_MMAP_THRESHOLD_": str(2**25),
-    "MALLOC_TRIM_THRESHOLD_": str(2**27),
+    "MALLOC_MMAP_MAX_": "0",
+    "MALLOC_TRIM_THRESHOLD_": str(2**29),
 }
 _CRASHED = DamError("crashed", "The worker died each time it tried this dam, most likely for lack of memory.")
 

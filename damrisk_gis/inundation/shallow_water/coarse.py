@@ -1,14 +1,17 @@
 """Terrain on cells a whole number of times larger than the DEM's."""
 
+import itertools
+
 import numpy as np
 from affine import Affine
 from numpy.typing import NDArray
 
+from damrisk_gis.compiling import kernel
 from damrisk_gis.geo.grids import Box, Cell, Grid
 from damrisk_gis.inundation.ground import Ground
 
 MEAN, LOWEST, ROUGHNESS = range(3)
-_TILE = 32
+_TILE = 64
 _MOST_CELLS_READ = 1_000_000
 
 
@@ -47,9 +50,11 @@ class CoarseGround:
 
     def means_at(self, cells: NDArray[np.int64]) -> NDArray[np.float64]:
         """The elevations of (row, column) pairs."""
-        within = cells % self._side
-        pairs = zip((cells - within).tolist(), within.tolist(), strict=True)
-        return np.array([self._tile(*corner)[MEAN, row, col] for corner, (row, col) in pairs], np.float64)
+        corners, within = np.divmod(cells, self._side)
+        means, ends = np.empty(len(cells)), np.flatnonzero(np.diff(corners, axis=0).any(axis=1)) + 1
+        for first, end in itertools.pairwise([0, *ends.tolist(), len(cells)]):
+            means[first:end] = self._tile(*(corners[first] * self._side).tolist())[MEAN][*within[first:end].T]
+        return means
 
     def _tile(self, top: int, left: int) -> Grid:
         if (top, left) not in self._tiles:
@@ -68,16 +73,26 @@ class CoarseGround:
     def _pool(self, tile: Box) -> Grid:
         fine_box = tile.scaled(self.factor)
         heights = self.fine.elevation(fine_box)
-        known = self._reduce(np.add, np.isfinite(heights).astype(np.float32))
-        if not known.any():
-            return np.stack([known + np.nan, known + np.nan, known])
-        mean = self._reduce(np.add, np.nan_to_num(heights).astype(np.float64)) / np.maximum(known, 1)
-        lowest = self._reduce(np.fmin, heights)
-        gaps = known < self.factor**2 / 2
-        mean[gaps] = lowest[gaps] = np.nan
-        roughness = self._reduce(np.add, self.fine.roughness(fine_box)) / self.factor**2
-        return np.stack([mean, lowest, roughness], dtype=np.float32)
+        roughness = heights if np.isnan(heights).all() else self.fine.roughness(fine_box)
+        return _pooled(heights, roughness, self.factor)
 
-    def _reduce(self, operation: np.ufunc, values: NDArray) -> NDArray:
-        rows = operation.reduce(values.reshape(self._side, self.factor, -1), axis=1)
-        return operation.reduce(np.ascontiguousarray(rows.T).reshape(self._side, self.factor, -1), axis=1).T
+
+@kernel
+def _pooled(heights: Grid, roughness: Grid, factor: int) -> Grid:
+    """A large cell has no height if over half of its small ones have none."""
+    pooled = np.empty((3, heights.shape[0] // factor, heights.shape[1] // factor), np.float32)
+    for i in range(pooled.shape[1]):
+        for j in range(pooled.shape[2]):
+            total, known, lowest, manning = 0.0, 0, np.float32(np.inf), np.float32(0)
+            for col in range(j * factor, (j + 1) * factor):
+                down = np.float32(0)
+                for row in range(i * factor, (i + 1) * factor):
+                    down += roughness[row, col]
+                    if np.isfinite(heights[row, col]):
+                        total, known, lowest = total + heights[row, col], known + 1, min(lowest, heights[row, col])
+                manning += down
+            is_ground = 2 * known >= factor**2
+            pooled[MEAN, i, j] = total / known if is_ground else np.nan
+            pooled[LOWEST, i, j] = lowest if is_ground else np.nan
+            pooled[ROUGHNESS, i, j] = manning / np.float32(factor**2) if np.isfinite(manning) else 0
+    return pooled

@@ -64,7 +64,7 @@ def _wave_depth(velocity: Lanes, wave_m: float) -> Lanes:
 
     Every force is scaled alike, so steady flow is unchanged, and the time step is no longer set by the deepest pool.
     """
-    return larger(magnitude(velocity) * magnitude(velocity) * (LEAST_WAVE_SHARE**2 / GRAVITY), wave_m)
+    return larger(velocity * velocity * (LEAST_WAVE_SHARE**2 / GRAVITY), wave_m)
 
 
 @inlined
@@ -87,6 +87,9 @@ def _face(
     """
     behind, ahead = load(state, DEPTH * plane + at - along), load(state, DEPTH * plane + at)
     rise = load(state, BED * plane + at) - load(state, BED * plane + at - along)
+    over_behind, over_ahead = behind - larger(rise, 0), ahead - larger(0 - rise, 0)
+    if not bits_above(larger(over_behind, over_ahead), film):
+        return repeat(0), repeat(0)
     u_at, v_at = own + at, other + at
     q_at, p_at = u_at + 2 * plane, v_at + 2 * plane
     u, q = load(state, u_at), load(state, q_at)
@@ -113,7 +116,7 @@ def _face(
     # Bed and depth are differenced apart, so that altitude costs no precision.
     free = u + (brought / held - (rise + (ahead - behind)) * GRAVITY) * step
 
-    depth = if_above(free, 0, behind - larger(rise, 0), ahead - larger(0 - rise, 0))
+    depth = if_above(free, 0, over_behind, over_ahead)
     flowing = larger(depth, film)
     power = rough_inverse_cube_root(flowing)
     error = 1 - flowing * power * (power * power)

@@ -186,7 +186,7 @@ class ShallowWater:
 
         # Odd counts of rows and strips keep neighbouring rows and planes out of each other's cache lines.
         rows, per_row = (self.shape[0] + 2 * PAD) | 1, -(-(self.shape[1] + 2 * PAD) // WIDTH) | 1
-        self._state = np.zeros((layout.PLANES, rows, per_row * WIDTH), np.float32)
+        self._state = _aligned_zeros((layout.PLANES, rows, per_row * WIDTH))
         self._state[layout.BED] = self._state[layout.OUTLET_BASE] = layout.WALL_M
         np.copyto(self._plane(layout.BED), bed, where=ground)
         self._plane(layout.FRICTION)[:] = roughness**2 * np.float32(GRAVITY * self.cell_m)
@@ -229,6 +229,13 @@ class ShallowWater:
             # Short enough that a wave in the depth that one step adds would not cross a cell in that step.
             rise = inflow.peak_m3s / (len(cells) * self.cell_m**2)
             self._feeding_step_s = (self.cell_m**2 / (2 * GRAVITY * rise)) ** (1 / 3)
+
+
+def _aligned_zeros(shape: tuple[int, ...]) -> Grid:
+    """No strip of it straddles two of the processor's cache lines."""
+    room = np.zeros(math.prod(shape) + WIDTH, np.float32)
+    start = -(room.ctypes.data // room.itemsize) % WIDTH
+    return room[start : start + math.prod(shape)].reshape(shape)
 
 
 def _fitted(values: ArrayLike, shape: tuple[int, int], name: str) -> Grid:
