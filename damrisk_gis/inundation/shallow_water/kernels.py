@@ -53,6 +53,7 @@ from damrisk_gis.units import GRAVITY
 
 FILM_SHARE = 0.05  # Water thinner than this share of the wet threshold stays where it is.
 COURANT = 0.9
+_STRIPS_TOGETHER = 64
 EDDY_COEFFICIENT = 7.0  # Eddy viscosity over (shear velocity x mixing length).
 LEAST_WAVE_SHARE = 0.75  # Of the water's own speed.
 BORE_COEFFICIENT = 0.25  # Viscosity where flow converges, which keeps a bore from overshooting.
@@ -137,12 +138,10 @@ def _face(
 
 
 @inlined
-def _accelerate(
-    state: State, strips: Strips, count: int, old: int, new: int, step: float, film: float, wave_m: float
-) -> None:
+def _accelerate(state: State, strips: Strips, old: int, new: int, step: float, film: float, wave_m: float) -> None:
     columns, plane = state.shape[2], state.shape[1] * state.shape[2]
-    for index in range(count):
-        at = strips[index] * WIDTH
+    for strip in strips:
+        at = strip * WIDTH
         u, qx = _face(state, at, plane, 1, columns, (old + U) * plane, (old + V) * plane, step, film, wave_m)
         v, qy = _face(state, at, plane, columns, 1, (old + V) * plane, (old + U) * plane, step, film, wave_m)
         store(state, (new + U) * plane + at, u)
@@ -152,9 +151,7 @@ def _accelerate(
 
 
 @inlined
-def _record(
-    state: State, strips: Strips, count: int, flow: int, time: float, wet_m: float, cell_m: float, wave_m: float
-) -> float:
+def _record(state: State, strips: Strips, flow: int, time: float, wet_m: float, cell_m: float, wave_m: float) -> float:
     """Update the peaks and the eddy mixing, and return the speed that limits the next step.
 
     That speed is never below the sum of a cell's outward velocities, so no cell can give more water than it holds.
@@ -162,8 +159,8 @@ def _record(
     columns, plane = state.shape[2], state.shape[1] * state.shape[2]
     film = np.float32(wet_m * FILM_SHARE)
     signal, eddy_scale = repeat(0), EDDY_COEFFICIENT / (cell_m * np.sqrt(cell_m))
-    for index in range(count):
-        at = strips[index] * WIDTH
+    for strip in strips:
+        at = strip * WIDTH
         depth = load(state, DEPTH * plane + at)
         west, east = load(state, (flow + U) * plane + at), load(state, (flow + U) * plane + at + 1)
         north, south = load(state, (flow + V) * plane + at), load(state, (flow + V) * plane + at + columns)
@@ -189,11 +186,43 @@ def _record(
         store(state, MIXING * plane + at, 2 * mixing * depth)
         signal = larger(signal, wave + 8 * mixing * wave_depth / larger(depth, film))
         peak = load(state, PEAK_DEPTH * plane + at)
-        store(state, ARRIVAL * plane + at, if_above(peak, wet_m, load(state, ARRIVAL * plane + at), time))
-        store(state, PEAK_DEPTH * plane + at, larger(peak, depth))
+        if bits_above(depth, peak):
+            store(state, ARRIVAL * plane + at, if_above(peak, wet_m, load(state, ARRIVAL * plane + at), time))
+            store(state, PEAK_DEPTH * plane + at, larger(peak, depth))
         store(state, PEAK_SPEED * plane + at, larger(load(state, PEAK_SPEED * plane + at), squared))
         store(state, PEAK_DEPTH_SPEED * plane + at, larger(load(state, PEAK_DEPTH_SPEED * plane + at), squared * deep))
     return largest(signal)
+
+
+@inlined
+def _move(
+    state: State,
+    strips: Strips,
+    in_order: int,
+    old: int,
+    new: int,
+    step: float,
+    time: float,
+    wet_m: float,
+    cell_m: float,
+    wave_m: float,
+) -> float:
+    """Accelerate the strips and record them. The first ``in_order`` are in memory order.
+
+    Those are recorded as soon as all their neighbours have their new flow, while they are still in the cache.
+    """
+    film, lag = np.float32(wet_m * FILM_SHARE), state.shape[2] // WIDTH + 1
+    signal, recorded = 0.0, 0
+    _accelerate(state, strips[in_order:], old, new, step, film, wave_m)
+    for first in range(0, in_order, _STRIPS_TOGETHER):
+        last = min(first + _STRIPS_TOGETHER, in_order)
+        _accelerate(state, strips[first:last], old, new, step, film, wave_m)
+        ready = len(strips) if last == in_order else last
+        while last < in_order and ready > recorded and strips[ready - 1] + lag >= strips[last]:
+            ready -= 1
+        signal = max(signal, _record(state, strips[recorded:ready], new, time, wet_m, cell_m, wave_m))
+        recorded = ready
+    return signal
 
 
 @inlined
@@ -243,7 +272,7 @@ def advance(
     Waves run no faster than in still water ``wave_depth_m`` deep, unless the water is fast too.
     """
     count, flow, near_edge = int(clock[AWAKE_COUNT]), int(clock[CURRENT_FLOW]), False
-    film = np.float32(wet_m * FILM_SHARE)
+    in_order, film = count, np.float32(wet_m * FILM_SHARE)
     wave_m = np.float32(wave_depth_m)
     times, flows, volumes = inflow[0], inflow[1], inflow[2]
     for _ in range(steps):
@@ -265,9 +294,10 @@ def advance(
         count, drained, near_edge = wake(state, flags, wet_lanes, strips, count, film)
         clock[OUTFLOW] += drained * cell_m * cell_m
 
-        _accelerate(state, strips, count, flow, FLOW + OTHER_FLOW - flow, step, film, wave_m)
-        flow = FLOW + OTHER_FLOW - flow
-        clock[SIGNAL_SPEED] = _record(state, strips, count, flow, clock[TIME], wet_m, cell_m, wave_m)
+        old, flow = flow, FLOW + OTHER_FLOW - flow
+        clock[SIGNAL_SPEED] = _move(
+            state, strips[:count], in_order, old, flow, step, clock[TIME], wet_m, cell_m, wave_m
+        )
         clock[STEPS] += 1
         clock[UPDATES] += count * WIDTH
     clock[AWAKE_COUNT], clock[CURRENT_FLOW] = count, flow
