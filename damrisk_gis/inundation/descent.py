@@ -54,7 +54,11 @@ class Descent:
             radius = _FIRST_RADIUS if len(path) else radius * 2
             if state != _NEEDS_ROOM or radius > _LARGEST_RADIUS:
                 break
-        self._cells, self._heights, self._stops_m = map(np.concatenate, (cells, heights, stops_m))
+        self._cells, self._heights, self._stops_m = (
+            np.concatenate(cells),
+            np.concatenate(heights),
+            np.concatenate(stops_m),
+        )
         self._ended = state != _GOING
 
 

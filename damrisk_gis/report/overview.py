@@ -1,5 +1,6 @@
 """The data of the priority map."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import geopandas as gpd
@@ -28,20 +29,24 @@ def map_frame(crs: str, bounds: Bounds) -> Frame:
     return Frame(crs, bounds[0], bounds[3], 1 / metres_per_unit(crs))
 
 
-def dams_and_floods(frame: Frame, bounds: Bounds, dams: gpd.GeoDataFrame, floods: gpd.GeoDataFrame) -> dict[str, Any]:
-    """The map's extent, and lists with an item for each row of ``dams``."""
+def dams_and_floods(frame: Frame, bounds: Bounds, dams: gpd.GeoDataFrame, drawn: Mapping[str, list]) -> dict[str, Any]:
+    """The map's extent, and lists with an item for each row of ``dams``. ``drawn`` is from ``flood_outlines``."""
     width, height = _size(frame, bounds)
     points = frame.place(dams.geometry)
-    outlines = floods.drop_duplicates("dam_id").set_index("dam_id").geometry.reindex(dams["dam_id"])
-    cells_m = pd.to_numeric(dams.get("cell_size_m", pd.Series(np.nan, dams.index)), errors="coerce")
-    boxes, paths = _outlines(frame, outlines, cells_m.fillna(2).clip(0, 2000).to_numpy())
+    floods = [drawn.get(dam_id, (None, "")) for dam_id in dams["dam_id"].tolist()]
     return {
         "size": [width, height],
         "north": frame.north_degrees(width / 2, height / 2),
         "points": _rows(np.column_stack([shapely.get_x(points), shapely.get_y(points)])),
-        "boxes": boxes,
-        "floods": paths,
+        "boxes": [box for box, _ in floods],
+        "floods": [path for _, path in floods],
     }
+
+
+def flood_outlines(frame: Frame, outlines: gpd.GeoSeries, cells_m: pd.Series) -> dict[str, list]:
+    """The box and the path of each of the ``outlines``, by its index."""
+    boxes, paths = _outlines(frame, outlines, cells_m.fillna(2).clip(0, 2000).to_numpy(float))
+    return {dam_id: [box, path] for dam_id, box, path in zip(outlines.index, boxes, paths, strict=True)}
 
 
 def ground(frame: Frame, bounds: Bounds, backdrop: Backdrop) -> dict[str, Any]:

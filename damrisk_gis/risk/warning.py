@@ -1,5 +1,6 @@
 """How much warning each place gets, and how many people are still there when the water comes."""
 
+import functools
 from typing import Literal
 
 import numpy as np
@@ -33,8 +34,13 @@ def share_who_stay(warning_min: Floats, understanding: Understanding = "vague") 
     >>> share_who_stay(np.array([0, 37.5, 90, 300])).round(2).tolist()
     [1.0, 0.27, 0.2, 0.03]
     """
+    return np.interp(warning_min, (*_BANDS_MIN, _AMPLE_MIN), _shares(understanding))
+
+
+@functools.cache
+def _shares(understanding: Understanding) -> Floats:
     medium, mild = (
         np.array([fatality_rate(severity, minutes, understanding).best for minutes in _BANDS_MIN])
         for severity in _SEVERITIES
     )
-    return np.interp(warning_min, (*_BANDS_MIN, _AMPLE_MIN), (*medium / medium[0], mild[-1] / mild[0]))
+    return np.append(medium / medium[0], mild[-1] / mild[0])

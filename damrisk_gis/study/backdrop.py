@@ -14,9 +14,8 @@ from damrisk_gis.io.fingerprint import digest, fingerprint
 from damrisk_gis.io.layers.meaning import MapLayer
 from damrisk_gis.io.layers.routes import open_rail, open_roads
 from damrisk_gis.io.output.backdrop import draft_of, keep_only, relief_file, routes_file, write_relief, write_routes
-from damrisk_gis.io.terrain.dem import Dem
 from damrisk_gis.report.drawing import study_area
-from damrisk_gis.study.settings import Study
+from damrisk_gis.study.opening import OpenStudy
 from damrisk_gis.study.workers import Workers
 
 _MARGIN = 0.35
@@ -24,29 +23,30 @@ _MARGIN = 0.35
 
 @contextlib.contextmanager
 def saving_backdrop(
-    folder: Path, study: Study, dem: Dem, layers: Mapping[str, gpd.GeoDataFrame], workers: Workers
+    folder: Path, opened: OpenStudy, layers: Mapping[str, gpd.GeoDataFrame], workers: Workers
 ) -> Iterator[None]:
     """Read the ground round a study's floods while the block writes its results, and keep it if that succeeds.
 
     What an earlier run kept of the same inputs is not read again.
     """
-    writers = _writers(folder, study, dem, layers)
+    writers = _writers(folder, opened, layers)
     with workers.meanwhile([partial(write, draft_of(file)) for file, write in writers.items() if not file.is_file()]):
         yield
     keep_only(folder, list(writers))
 
 
 def _writers(
-    folder: Path, study: Study, dem: Dem, layers: Mapping[str, gpd.GeoDataFrame]
+    folder: Path, opened: OpenStudy, layers: Mapping[str, gpd.GeoDataFrame]
 ) -> dict[Path, Callable[[Path], None]]:
     if (area := study_area(layers["dams"], layers["inundation"])) is None:
         return {}
+    study, dem = opened.study, opened.setting.dem
     crs, bounds = area[0], _surroundings(area[1])
     tiles = [(tile.fingerprint, tile.metres_per_unit) for mosaic in dem.mosaics for tile in mosaic.tiles]
     writers: dict[Path, Callable[[Path], None]] = {
         relief_file(folder, digest(crs, bounds, tiles)): partial(write_relief, dem=dem, crs=crs, bounds=bounds)
     }
-    if routes := _open_routes(study):
+    if routes := _routes(opened):
         files = [fingerprint(file) for role, file in study.layers.files().items() if role.startswith(("roads", "rail"))]
         frames = [each.vector.content_hash(each.columns) for each in routes]
         meaning = [(each.vector.label, each.vector.name, each.vector.crs, each.description) for each in routes]
@@ -65,8 +65,10 @@ def _surroundings(bounds: Bounds) -> Bounds:
     return (*(np.floor((centre - reach) / step) * step).tolist(), *(np.ceil((centre + reach) / step) * step).tolist())
 
 
-def _open_routes(study: Study) -> list[MapLayer]:
-    layers, options = study.layers, study.exposure
+def _routes(opened: OpenStudy) -> list[MapLayer]:
+    if opened.layers:
+        return [layer for layer in opened.layers.vectors if layer.role in ("roads", "rail")]
+    layers, options = opened.study.layers, opened.study.exposure
     routes = []
     if layers.roads is not None:
         routes.append(

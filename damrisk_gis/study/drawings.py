@@ -1,6 +1,7 @@
 """The maps of an output folder's report. Each is kept, and drawn again only when what it shows has changed."""
 
 import json
+import zlib
 from collections.abc import Iterable, Iterator, Mapping
 from functools import cached_property
 from pathlib import Path
@@ -8,6 +9,7 @@ from typing import Any
 
 import geopandas as gpd
 import pandas as pd
+import shapely
 
 from damrisk_gis.code_hash import package_hash
 from damrisk_gis.columns import BY_OWNER
@@ -20,8 +22,8 @@ from damrisk_gis.io.output.rasters import read_raster
 from damrisk_gis.io.output.results import Results
 from damrisk_gis.io.output.store import Store
 from damrisk_gis.io.sources import split_source
-from damrisk_gis.report.drawing import study_area
-from damrisk_gis.report.overview import dams_and_floods, ground, map_frame
+from damrisk_gis.report.drawing import Frame, study_area
+from damrisk_gis.report.overview import dams_and_floods, flood_outlines, ground, map_frame
 from damrisk_gis.report.sheet import SheetInputs, on_overview, sheet
 from damrisk_gis.study.settings import IN_MEMORY
 
@@ -48,7 +50,15 @@ class Drawings:
         frame, bounds = map_frame(*self._area), self._area[1]
         key = digest(self._area, [(file.name, file.stat().st_size) for file in self._backdrop_files], package_hash())
         below = self._kept("ground", key) or self._keep("ground", key, ground(frame, bounds, self._backdrop))
-        return dams_and_floods(frame, bounds, self._dams.loc[order], self._floods) | below
+        return dams_and_floods(frame, bounds, self._dams.loc[order], self._outlines(frame)) | below
+
+    def _outlines(self, frame: Frame) -> dict[str, list]:
+        outlines = _by_dam(self._floods.geometry, self._floods).sort_index()
+        cells_m = pd.to_numeric(self._dams.reindex(columns=["cell_size_m"])["cell_size_m"], errors="coerce")
+        cells_m = _by_dam(cells_m, self._dams).reindex(outlines.index)
+        shapes = [zlib.crc32(shapely.get_coordinates(shape)) for shape in outlines.to_numpy()]
+        key = digest(self._area, self._floods.crs.srs, list(cells_m.items()), shapes, package_hash())
+        return self._kept("floods", key) or self._keep("floods", key, flood_outlines(frame, outlines, cells_m))
 
     def sheets(self, dam_ids: Iterable[str]) -> Iterator[tuple[str, dict[str, Any]]]:
         """The map, profile and lists of each dam, in any order. They are empty for a dam with no flood."""

@@ -16,8 +16,8 @@ from damrisk_gis.io.sources import split_source
 from damrisk_gis.options import mention
 from damrisk_gis.sources.record import read_citations
 from damrisk_gis.study.dams import read_dams
-from damrisk_gis.study.exposure.layers import validate_layers
-from damrisk_gis.study.floods.inputs import open_setting, plan_jobs
+from damrisk_gis.study.exposure.layers import OpenLayers, open_layers, report_layers
+from damrisk_gis.study.floods.inputs import open_setting, require_positions
 from damrisk_gis.study.floods.job import Setting
 from damrisk_gis.study.own_columns import set_aside
 from damrisk_gis.study.settings import Study
@@ -36,6 +36,8 @@ class OpenStudy:
     """The folder that paths in the inventory start from."""
     fingerprints: dict[str, str]
     notes: list[str]
+    layers: OpenLayers | None
+    """None unless what lies in the floods is to be counted."""
 
     def record(self, command: str, more_notes: Iterable[str] = ()) -> dict[str, Any]:
         """The content of run.json."""
@@ -49,16 +51,16 @@ def open_study(study: Study, folder: Path, steps: tuple[str, ...]) -> OpenStudy:
     logger.log(logging.WARNING if setting.dem.unit_assumed else logging.INFO, about_terrain[0])
     for warning in setting.dem.warnings:
         logger.warning(warning)
-    plan_jobs(dams, setting)
+    require_positions(dams, setting)
     notes = [*dams.attrs["recognised"], *about_terrain, *(read_citations(study.sources) if study.sources else ())]
     dams = set_aside(dams, steps)
-    if "Exposure" in steps:
-        notes += [*validate_layers(study.layers, study.exposure), *_warn_of_dropped_inspections(study, folder)]
+    if layers := open_layers(study.layers, study.exposure) if "Exposure" in steps else None:
+        notes += [*report_layers(layers), *_warn_of_dropped_inspections(study, folder)]
     home = split_source(study.dams)[0].parent if isinstance(study.dams, str) else Path()
     mosaics = [*setting.dem.mosaics, *([setting.directions.mosaic] if setting.directions else [])]
     fingerprints = {str(file): fingerprint(file) for file in (*study.files(), *files_named_in(dams, home))}
     fingerprints |= {tile.path: tile.fingerprint for mosaic in mosaics for tile in mosaic.tiles}
-    return OpenStudy(study, dams, setting, home, fingerprints, notes)
+    return OpenStudy(study, dams, setting, home, fingerprints, notes, layers)
 
 
 def _warn_of_dropped_inspections(study: Study, folder: Path) -> list[str]:

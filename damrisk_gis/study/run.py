@@ -15,6 +15,7 @@ from damrisk_gis.io.output.results import RESULT_FILES, claim_folder, write_resu
 from damrisk_gis.io.sources import user_path
 from damrisk_gis.progress import Progress, no_progress
 from damrisk_gis.study.backdrop import saving_backdrop
+from damrisk_gis.study.exposure.layers import OpenLayers
 from damrisk_gis.study.exposure.step import Exposure, survey_floods
 from damrisk_gis.study.faults import stop_if_all_failed
 from damrisk_gis.study.floods.job import Setting
@@ -51,7 +52,7 @@ def run_study(
     with claim_folder(folder, opened.fingerprints, writes=RESULT_FILES), Workers(workers, scheduler) as pool:
         flooded = flood_dams(dams, setting, workers=pool, progress=progress)
         stop_if_all_failed(flooded.table)
-        exposed = count_in_floods(flooded.floods, dams, study, setting, pool, progress)
+        exposed = count_in_floods(flooded.floods, dams, study, setting, pool, progress, opened.layers)
         stop_if_all_failed(exposed.table)
         table = with_steps(dams, flooded.table, exposed.table)
         warn_of_doubts(table)
@@ -61,7 +62,7 @@ def run_study(
         progress("writing", 0, 1)
         table = as_written(table)
         layers = flood_layers(table, flooded.floods, setting.dem)
-        with saving_backdrop(folder, study, setting.dem, layers, pool):
+        with saving_backdrop(folder, opened, layers, pool):
             write_results(folder, table, layers | exposed.layers, record, flooded.rasters)
         pool.release()
         progress("writing", 1, 1)
@@ -90,7 +91,7 @@ def inundate_study(
             warn_of_doubts(table)
             layers = flood_layers(table, flooded.floods, setting.dem)
             if out:
-                with saving_backdrop(folder, study, setting.dem, layers, pool):
+                with saving_backdrop(folder, opened, layers, pool):
                     write_results(folder, table, layers, opened.record("inundate"), flooded.rasters)
     outlines = layers["inundation"].set_index("dam_id").geometry.reindex(table["dam_id"]).set_axis(table.index)
     return gpd.GeoDataFrame(table, geometry=outlines)
@@ -103,9 +104,18 @@ def count_in_floods(
     setting: Setting,
     workers: Workers,
     progress: Progress,
+    opened: OpenLayers | None = None,
 ) -> Exposure:
     """What lies in a study's floods, with the features in the CRS of its results."""
     crs = common_crs(floods, setting.dem)
     return survey_floods(
-        floods, dams, study.layers, study.exposure, crs, workers=workers, store=setting.store, progress=progress
+        floods,
+        dams,
+        study.layers,
+        study.exposure,
+        crs,
+        workers=workers,
+        store=setting.store,
+        opened=opened,
+        progress=progress,
     )

@@ -1,5 +1,7 @@
 """The shallow-water equations on a staggered grid, after Stelling and Duinmeijer (2003)."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -60,7 +62,7 @@ BORE_COEFFICIENT = 0.25  # Viscosity where flow converges, which keeps a bore fr
 
 
 @inlined
-def _wave_depth(velocity: Lanes, wave_m: float) -> Lanes:
+def _wave_depth(velocity: Any, wave_m: float) -> Lanes:
     """The depth whose waves are as fast as any need be. Deeper water gets more inertia, which slows its waves to that.
 
     Every force is scaled alike, so steady flow is unchanged, and the time step is no longer set by the deepest pool.

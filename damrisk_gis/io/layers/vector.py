@@ -191,9 +191,13 @@ class ParquetLayer(VectorLayer):
                     batch = next(batches, None)
                 if batch is None:
                     return
+                numbers, start = pd.RangeIndex(start, start + len(batch)), start + len(batch)
+                if box and (xy := points_in(batch[self._geometry])) is not None:
+                    x, y = xy.T
+                    inside = (x >= box[0]) & (y >= box[1]) & (x <= box[2]) & (y <= box[3])
+                    batch, numbers = batch.filter(inside), numbers[inside]
                 frame = batch.select(written).rename_columns([*columns, WKB]).to_pandas(ignore_metadata=True)
-                yield frame.set_axis(range(start, start + len(frame)))
-                start += len(frame)
+                yield frame.set_axis(numbers)
 
 
 def open_parquet(path: Path) -> VectorLayer | None:

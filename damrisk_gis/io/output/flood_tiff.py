@@ -25,7 +25,7 @@ Tags = dict[int, NDArray]
 
 _WIDTH, _HEIGHT, _TILE_STARTS, _TILE_LENGTHS = 256, 257, 324, 325
 _CELL_SIZE, _CORNER, _MATRIX = 33550, 33922, 34264
-_TYPES = {2: np.dtype("u1"), 3: np.dtype("<u2"), 4: np.dtype("<u4"), 12: np.dtype("<f8")}
+_TYPES: dict[int, np.dtype] = {2: np.dtype("u1"), 3: np.dtype("<u2"), 4: np.dtype("<u4"), 12: np.dtype("<f8")}
 _CODES = {dtype: code for code, dtype in _TYPES.items()}
 _HEAD, _ENTRY = struct.Struct("<4sI"), struct.Struct("<HHI4s")
 _LITTLE_ENDIAN_TIFF = b"II*\0"

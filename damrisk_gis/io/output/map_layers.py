@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from typing import Any
 
 import geopandas as gpd
 import numpy as np
@@ -9,7 +10,7 @@ import pandas as pd
 import shapely
 
 from damrisk_gis.exposure.stored_flood import StoredFlood
-from damrisk_gis.inundation.flood import STATION_COLUMNS
+from damrisk_gis.io.output.stations import StationLayer
 from damrisk_gis.io.terrain.dem import WGS84, Dem
 from damrisk_gis.io.terrain.sampling import transformer
 
@@ -25,7 +26,7 @@ def common_crs(floods: Sequence[StoredFlood], dem: Dem) -> str:
     return dem.mosaics[0].crs if dem.is_local else WGS84
 
 
-def flood_layers(table: pd.DataFrame, floods: Sequence[StoredFlood], dem: Dem) -> dict[str, gpd.GeoDataFrame]:
+def flood_layers(table: pd.DataFrame, floods: Sequence[StoredFlood], dem: Dem) -> dict[str, Any]:
     """``dams`` (every row of ``table``), ``inundation`` and ``stations``."""
     crs = common_crs(floods, dem)
     x, y = table[["x", "y"] if dem.is_local else ["longitude", "latitude"]].to_numpy(float).T
@@ -33,18 +34,10 @@ def flood_layers(table: pd.DataFrame, floods: Sequence[StoredFlood], dem: Dem) -
     outlines = [_moved(flood.outline, flood.crs, crs) for flood in floods]
     facts = table.set_index("dam_id", drop=False).loc[[flood.dam_id for flood in floods]]
     facts = facts[[name for name in _FLOOD_COLUMNS if name in facts]].reset_index(drop=True)
-    figures = [name for name in STATION_COLUMNS if name not in ("x", "y")]
-    stations = pd.DataFrame(
-        {
-            "dam_id": facts["dam_id"].repeat([len(flood.stations["x"]) for flood in floods]).to_numpy(),
-            **{name: np.concatenate([[], *(flood.stations[name] for flood in floods)]) for name in figures},
-        }
-    )
-    places = [_points(flood.stations["x"], flood.stations["y"], flood.crs, crs) for flood in floods]
     return {
         "dams": _layer(table, points, crs, "Point"),
         "inundation": _layer(facts, outlines, crs, "MultiPolygon"),
-        "stations": _layer(stations, np.concatenate([[], *places]), crs, "Point"),
+        "stations": StationLayer(crs, floods),
     }
 
 

@@ -18,9 +18,10 @@ from damrisk_gis.errors import DamRiskError, OutputError
 from damrisk_gis.io.atomic import write_bytes
 from damrisk_gis.io.fingerprint import digest
 from damrisk_gis.io.output.saved_features import GEOMETRY, SavedLayer
+from damrisk_gis.io.output.stations import StationLayer
 from damrisk_gis.io.output.styled import STYLES_TABLE, style_layers
 
-Layer: TypeAlias = gpd.GeoDataFrame | SavedLayer
+Layer: TypeAlias = gpd.GeoDataFrame | SavedLayer | StationLayer
 WORTH_KEEPING_ROWS = 50_000
 # Taking a feature out of a spatial index, or putting one in, costs as much as writing this many afresh.
 _COST_OF_A_CHANGE = 5
@@ -28,9 +29,9 @@ _COST_OF_A_CHANGE = 5
 
 def write_package(layers: Mapping[str, Layer], scratch: Path, target: Path, contents: Path, system: System) -> None:
     """Write into ``scratch`` what is to replace ``target``. ``contents`` is the file that says what that holds."""
-    saved = {name: layer for name, layer in layers.items() if isinstance(layer, SavedLayer)}
-    form = digest(list(layers), [(each.crs, each.geometry_type, each.schema) for each in saved.values()])
-    held = {name: {p.dam_id: [p.file.stem, p.about["rows"]] for p in each.parts} for name, each in saved.items()}
+    saved = {name: layer for name, layer in layers.items() if not isinstance(layer, gpd.GeoDataFrame)}
+    form = digest(list(layers), {name: (each.crs, each.geometry_type, each.schema) for name, each in saved.items()})
+    held = {name: each.contents() for name, each in saved.items()}
     changed = _changed_dams(_earlier(target, contents, form), held)
     try:
         with warnings.catch_warnings():
@@ -39,7 +40,7 @@ def write_package(layers: Mapping[str, Layer], scratch: Path, target: Path, cont
                 shutil.copyfile(target, scratch)
                 _take_out(scratch, saved, changed)
             for name, layer in layers.items():
-                if not isinstance(layer, SavedLayer):
+                if isinstance(layer, gpd.GeoDataFrame):
                     _write_frame(layer, scratch, name)
                 elif changed is None:
                     _write_saved(layer, scratch, name, append=False)
@@ -107,17 +108,17 @@ def _options(name: str, columns: Iterable[str]) -> dict[str, Any]:
 
 def _write_frame(layer: gpd.GeoDataFrame, package: Path, name: str) -> None:
     kind = layer.attrs.get("geometry_type")
-    # Much quicker for the many stations, whose columns are all ours.
+    # Much quicker for the many stations and the long outlines, whose columns are all ours.
     pyogrio.write_dataframe(
         layer,
         package,
         geometry_type=kind,
-        use_arrow=name == "stations" and len(layer) > 0,
+        use_arrow=name in ("stations", "inundation") and len(layer) > 0,
         **_options(name, layer.columns),
     )
 
 
-def _write_saved(layer: SavedLayer, package: Path, name: str, *, append: bool) -> None:
+def _write_saved(layer: SavedLayer | StationLayer, package: Path, name: str, *, append: bool) -> None:
     faults: list[DamRiskError] = []
 
     def batches() -> Iterable[pa.RecordBatch]:

@@ -21,13 +21,15 @@ def pack(cells: Words, dry_is_nan: bool) -> tuple[Bytes, Words]:
     is_wet = np.zeros((-(-height // TILE), across), np.bool_)
     for row in range(height):
         for tile in range(across):
-            found = False
+            found = np.False_
             for word in cells[row, tile * TILE : (tile + 1) * TILE]:
                 found |= _is_wet(word, dry_is_nan)
             is_wet[row // TILE, tile] |= found
     packed, lengths = np.empty(is_wet.sum() * TILE * (4 * TILE + 2), np.uint8), np.zeros(is_wet.size, np.uint32)
     end = 0
-    for tile in np.flatnonzero(is_wet):
+    for tile in range(is_wet.size):
+        if not is_wet[tile // across, tile % across]:
+            continue
         top, left, start = tile // across * TILE, tile % across * TILE, end
         for row in range(top, top + TILE):
             line = cells[row, left : left + TILE] if row < height else cells[0, :0]
@@ -37,7 +39,7 @@ def pack(cells: Words, dry_is_nan: bool) -> tuple[Bytes, Words]:
 
 
 @kernel
-def _is_wet(word: int, dry_is_nan: bool) -> bool:
+def _is_wet(word: np.uint32, dry_is_nan: bool) -> np.bool_:
     size = np.int32(word & _SIGNLESS)
     return size <= _INFINITY if dry_is_nan else size != 0
 
@@ -73,7 +75,7 @@ def unpack(content: Bytes, starts: Words, lengths: Words, cells: Words) -> bool:
     if not len(starts) == len(lengths) == -(-height // TILE) * across:
         return False
     for tile in np.flatnonzero(lengths):
-        at, done = np.int64(starts[tile]), 0
+        at, done = np.int64(starts[tile]), np.int64(0)
         end = at + np.int64(lengths[tile])
         if end > len(content):
             return False
@@ -87,7 +89,7 @@ def unpack(content: Bytes, starts: Words, lengths: Words, cells: Words) -> bool:
                 return False
             at += 1
             for step in range(count):
-                word = 0
+                word = np.int64(0)
                 for byte in range(4):
                     word |= np.int64(content[at + byte]) << 8 * byte
                 cells[row, col + step], at = word, at + 4

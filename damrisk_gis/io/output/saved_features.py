@@ -78,6 +78,10 @@ class SavedLayer:
     def __len__(self) -> int:
         return sum(part.about["rows"] for part in self.parts)
 
+    def contents(self) -> dict[str, list]:
+        """For each dam, a key that changes with its rows, and their count."""
+        return {part.dam_id: [part.file.stem, part.about["rows"]] for part in self.parts}
+
     def only(self, dam_ids: set[str]) -> "SavedLayer":
         return replace(self, parts=[part for part in self.parts if part.dam_id in dam_ids])
 

@@ -14,7 +14,7 @@ from rasterio.warp import reproject, transform_bounds
 
 from damrisk_gis.exposure.stored_flood import StoredFlood
 from damrisk_gis.geo.grids import Box, Grid
-from damrisk_gis.inundation.flood import Flood
+from damrisk_gis.inundation.flood import STATION_COLUMNS, Flood
 from damrisk_gis.inundation.ground import Ground
 from damrisk_gis.io.output.rasters import Raster, write_raster
 from damrisk_gis.io.output.store import Store
@@ -40,13 +40,15 @@ def save_flood(store: Store, key: str, flood: Flood, crs: str, terrain: Raster |
     figures = {"cell_size_m": flood.cell_m, **flood.figures}
     figures |= {"area_km2": flood.area_m2 / 1e6, "max_depth_m": flood.depth.max()}
     figures["reach_km"] = flood.stations["distance_m"][-1] / 1000
+    stations = np.array([flood.stations[name] for name in STATION_COLUMNS], "<f8").round(3)
     return {
         "key": key,
         "crs": crs,
         "raster_cell_m": flood.cell_m,
         "outline": pack_shape(outline(flood.depth > 0, flood.transform)),
         "rasters": {name: file.stat().st_size for name, file in files.items()},
-        "stations": {name: np.round(values, 3).tolist() for name, values in flood.stations.items()},
+        "stations": base64.b64encode(stations.tobytes()).decode(),
+        "toe_m": float(stations[STATION_COLUMNS.index("bed_m"), 0]),
         "flags": dict(flood.flags),
         "figures": {name: float(f"{value:.7g}") for name, value in figures.items()},
     }
@@ -57,12 +59,15 @@ def raster_files(store: Store, record: Record) -> dict[str, Path]:
 
 
 def has_rasters(store: Store, record: Record) -> bool:
-    files = raster_files(store, record).items()
-    return all(file.is_file() and file.stat().st_size == record["rasters"][name] for name, file in files)
+    try:
+        return all(file.stat().st_size == record["rasters"][name] for name, file in raster_files(store, record).items())
+    except OSError:
+        return False
 
 
 def stations_of(record: Record) -> dict[str, np.ndarray]:
-    return {name: np.array(values, dtype=float) for name, values in record["stations"].items()}
+    values = np.frombuffer(base64.b64decode(record["stations"]), "<f8").astype(float)
+    return dict(zip(STATION_COLUMNS, values.reshape(len(STATION_COLUMNS), -1), strict=True))
 
 
 def stored_flood(store: Store, dam_id: str, record: Record) -> StoredFlood:

@@ -21,7 +21,7 @@ class Store:
 
     def path(self, kind: str, key: str, suffix: str = ".json") -> Path:
         """Where a record, or a file that goes with it, is kept."""
-        return self.out / WORK_FOLDER / kind / key[:2] / f"{key}{suffix}"
+        return self.out / f"{WORK_FOLDER}/{kind}/{key[:2]}/{key}{suffix}"
 
     def load(self, kind: str, key: str) -> dict[str, Any] | None:
         """The saved record, or None if it is absent, damaged or in another format."""

@@ -136,7 +136,11 @@ def validate_layers(layers: Layers, options: ExposureOptions) -> list[str]:
 
     Gives a sentence on what was read from each.
     """
-    opened = open_layers(layers, options)
+    return report_layers(open_layers(layers, options))
+
+
+def report_layers(opened: OpenLayers) -> list[str]:
+    """Log what is doubtful about them, and give a sentence on each."""
     for warning in opened.warnings:
         logger.warning(warning)
     return [*map(_describe, opened.vectors), *(_describe_raster(raster, opened) for raster in opened.rasters)]

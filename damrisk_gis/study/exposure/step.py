@@ -102,6 +102,7 @@ def survey_floods(
     workers: Workers,
     store: Store,
     unkeyed: Store | None = None,
+    opened: OpenLayers | None = None,
     progress: Progress = no_progress,
 ) -> Exposure:
     """Count what lies in each flood that ``store`` does not hold already. ``dams`` is the whole inventory.
@@ -109,7 +110,7 @@ def survey_floods(
     The features are saved in ``crs``; those of a flood that has no key, in ``unkeyed``. Logs the warnings that
     ``validate_layers`` could not know of, and returns those too.
     """
-    opened = open_layers(layers, options)
+    opened = opened or open_layers(layers, options)
     rules = DamageRules(opened.damage_curves, options.first_floor_m, options.damage_all_storeys)
     records = {flood.dam_id: blank_record() for flood in floods}
     floods, slots = [flood for flood in floods if flood.outline.area > 0], {}

@@ -12,7 +12,8 @@ import shapely
 from damrisk_gis.code_hash import code_hash
 from damrisk_gis.errors import DamError
 from damrisk_gis.geo.grids import Grid
-from damrisk_gis.geo.projection import WGS84, grow_boxes, metres_per_unit, move_boxes, move_points
+from damrisk_gis.geo.places import Places
+from damrisk_gis.geo.projection import WGS84, metres_per_unit, move_points
 from damrisk_gis.inundation import cascade
 from damrisk_gis.inundation.flood import Flood, add_flood, dry_rasters
 from damrisk_gis.io.fingerprint import digest
@@ -138,15 +139,15 @@ class _LowerDams:
     def __init__(self, dams: pd.DataFrame, jobs: Sequence[Any], records: Sequence[Any], setting: Setting) -> None:
         self.pools, self._ids = dams["reservoir_id"].tolist(), dams["dam_id"].tolist()
         self._jobs, self._records, self._options = jobs, records, setting.options
-        self._crs = setting.dem.mosaics[0].crs if setting.dem.is_local else WGS84
-        self._xy = dams[["x", "y"] if setting.dem.is_local else ["longitude", "latitude"]].to_numpy(float, copy=True)
-        self._listed = self._xy.copy()
+        crs = setting.dem.mosaics[0].crs if setting.dem.is_local else WGS84
+        listed = dams[["x", "y"] if setting.dem.is_local else ["longitude", "latitude"]].to_numpy(float)
+        toes = listed.copy()
         for row, record in enumerate(records):
             if not isinstance(record, DamError):
-                toe = shapely.get_coordinates(unpack_shape(record["path"]))[:1]
-                self._xy[row] = move_points(toe, record["crs"], self._crs)[0]
-        placed = np.isfinite(self._xy).all(axis=1)
-        self._tree = shapely.STRtree(np.where(placed, shapely.points(np.nan_to_num(self._xy)), np.array(None)))
+                toes[row] = move_points(shapely.get_coordinates(unpack_shape(record["path"]))[:1], record["crs"], crs)[
+                    0
+                ]
+        self._listed, self._toes = Places(listed, crs), Places(toes, crs)
         by_height = dams.reset_index(drop=True).sort_values(
             ["breach_height_m", "dam_id"], ascending=[True, False], na_position="first"
         )
@@ -190,16 +191,16 @@ class _LowerDams:
 
     def _apart_m(self, row: int, others: Any, crs: str) -> np.ndarray:
         """By their listed points."""
-        xy = move_points(self._listed[[row, *others]], self._crs, crs)
+        xy = self._listed.xy(crs)[[row, *others]]
         return np.hypot(*(xy[1:] - xy[0]).T) * metres_per_unit(crs)
 
     def _on_path(self, record: Record, upper: int) -> Iterator[tuple[float, float, int]]:
         """In order downstream: each structure's distance, how unsure that is, and the row of its pool's main dam."""
         path, crs = unpack_shape(record["path"]), record["crs"]
-        box = move_boxes(grow_boxes(np.array([path.bounds]), 1000, crs), crs, self._crs)[0]
-        rows = self._tree.query(shapely.box(*box))
-        points, unit_m = shapely.points(move_points(self._xy[rows], self._crs, crs)), metres_per_unit(crs)
-        found, toe_m = [], record["stations"]["bed_m"][0]
+        unit_m = metres_per_unit(crs)
+        furthest_m = cascade.toe_error_m(record["figures"]["cell_size_m"], is_sited=False)
+        rows = self._toes.near(path, crs, 1.01 * furthest_m / unit_m)
+        found, toe_m, points = [], record["toe_m"], self._toes.points(crs)[rows]
         height_m = max(record["crest_m"] - toe_m, 0.1)
         for row, apart_m, off_m, at_m in zip(
             rows.tolist(),
@@ -210,7 +211,7 @@ class _LowerDams:
         ):
             own = self._records[row]
             cells_m = [each["figures"]["cell_size_m"] for each in (record, own) if not isinstance(each, DamError)]
-            bed_m = math.nan if isinstance(own, DamError) else own["stations"]["bed_m"][0]
+            bed_m = math.nan if isinstance(own, DamError) else own["toe_m"]
             within_m = cascade.toe_error_m(min(cells_m), is_sited=len(cells_m) > 1)
             if off_m <= within_m < at_m or cascade.may_be_below(apart_m, off_m, (bed_m - toe_m) / height_m):
                 found.append((round(float(at_m), 1), self._ids[row], within_m, self._main[self.pools[row]]))

@@ -68,13 +68,18 @@ def open_setting(study: Study, store: Store, *, quick: bool = False) -> tuple[Se
     return Setting(dem, roughness, directions, options, store, key, digest(tiles)), notes
 
 
-def plan_jobs(dams: pd.DataFrame, setting: Setting) -> list[FloodJob | DamError]:
-    """For each row of an inventory, its job or the reason that it has none."""
-    located = ("x", "y") if setting.dem.is_local else ("longitude", "latitude")
+def require_positions(dams: pd.DataFrame, setting: Setting) -> None:
+    """Refuse an inventory whose coordinates cannot be laid on the DEM."""
     if "x" in dams and not setting.dem.is_local and dams["longitude"].isna().all():
         raise InputError(f"The dams' x and y have no CRS; give one with {mention('--dams-crs', 'EPSG:...')}.")
     if setting.dem.is_local and "x" not in dams:
         raise InputError("The DEM has a local CRS with no place on Earth, so the dams need x and y in that CRS.")
+
+
+def plan_jobs(dams: pd.DataFrame, setting: Setting) -> list[FloodJob | DamError]:
+    """For each row of an inventory, its job or the reason that it has none."""
+    located = ("x", "y") if setting.dem.is_local else ("longitude", "latitude")
+    require_positions(dams, setting)
     rows = dams.reindex(columns=list(_NEEDED)).join(pools_of(dams, setting.options))
     rows = rows.assign(x=dams[located[0]], y=dams[located[1]], peak_m3s=np.nan, peak_problem=None)
     tallest = rows.sort_values(["breach_height_m", "dam_id"], ascending=[False, True]).drop_duplicates("reservoir_id")
