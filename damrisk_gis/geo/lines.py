@@ -4,10 +4,14 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+import pyarrow as pa
 import shapely
 from numpy.typing import NDArray
 
 from damrisk_gis.geo.projection import Bounds, Floats, Shapes
+
+# A shape in well-known binary starts with its byte order and its type; a line then has its count of points.
+_WKB_LINE, _WKB_LINE_HEAD, _WKB_XY = (1, 2, 0, 0, 0), 9, 16
 
 
 @dataclass(frozen=True)
@@ -75,3 +79,25 @@ class Lines:
         kept[1:] = (x[1:] != x[:-1]) | (y[1:] != y[:-1])
         kept[self.starts] = kept[self.starts + self.counts - 1] = True
         return Lines(self.xy.compress(kept, axis=0), np.add.reduceat(kept, self.starts, dtype=np.int64))
+
+
+def lines_in(wkb: pa.Array) -> Lines | None:
+    """The coordinates of shapes that are all plain lines, or None.
+
+    >>> lines_in(pa.array([shapely.LineString([(1, 2), (3, 4)]).wkb])).xy.tolist()
+    [[1.0, 2.0], [3.0, 4.0]]
+    """
+    if not isinstance(wkb, pa.BinaryArray) or not len(wkb) or wkb.null_count:
+        return None
+    _, offsets, buffer = wkb.buffers()
+    ends = np.frombuffer(offsets, np.int32, len(wkb) + 1, 4 * wkb.offset)
+    content, ends = np.frombuffer(buffer or b"", np.uint8)[ends[0] : ends[-1]], ends - ends[0]
+    counts, spare = np.divmod(np.diff(ends).astype(np.int64) - _WKB_LINE_HEAD, _WKB_XY)
+    if (counts < 2).any() or spare.any():
+        return None
+    heads = ends[:-1, None] + np.arange(_WKB_LINE_HEAD)
+    if (content[heads[:, : len(_WKB_LINE)]] != _WKB_LINE).any():
+        return None
+    is_coordinate = np.ones(len(content), bool)
+    is_coordinate[heads] = False
+    return Lines(content[is_coordinate].view("<f8").reshape(-1, 2), counts)

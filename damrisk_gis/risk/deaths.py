@@ -105,5 +105,6 @@ def by_graham(groups: Groups, time: str, warned: Warned, severity: Severity, *, 
             severity=severity,
         )
         for each, warning_min in enumerate((0, 30, 90))
+        if each == 0 or each in band
     ]
     return Estimate(*np.sum(parts, axis=0).tolist())

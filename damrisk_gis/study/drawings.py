@@ -2,7 +2,7 @@
 
 import json
 import zlib
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -66,18 +66,11 @@ class Drawings:
             yield from ((dam_id, {}) for dam_id in dam_ids)
             return
         results, frame, keys = self._results, map_frame(*self._area), {}
-        points, floods = (_by_dam(layer.geometry, layer) for layer in (self._dams, self._floods))
-        names = [column.name for owner in ("Flood", "Exposure") for column in BY_OWNER[owner] if column.style != "text"]
-        figures = self._dams.reindex(columns=names).apply(pd.to_numeric, errors="coerce").astype(float)
-        figures, study = _by_dam(figures, self._dams), self._study_key(results.record)
+        points, floods, figures = self._dam_by_dam
         for dam_id in dam_ids:
             if dam_id not in floods.index:
                 yield dam_id, {}
-                continue
-            shapes = [shape and (shape.bounds, shape.area, shape.length) for shape in (points[dam_id], floods[dam_id])]
-            rasters = {name: fingerprint(file) for name, file in results.rasters(dam_id).items()}
-            key = study and digest(study, figures.loc[dam_id].tolist(), shapes, rasters)
-            if kept := self._kept(f"sheet of {dam_id}", key):
+            elif kept := self._kept(f"sheet of {dam_id}", key := self._sheet_key(results, dam_id)):
                 yield dam_id, on_overview(kept, frame)
             else:
                 keys[dam_id] = key
@@ -88,12 +81,35 @@ class Drawings:
             drawn = sheet(inputs, self._backdrop, frame.crs, self._system)
             yield dam_id, on_overview(self._keep(f"sheet of {dam_id}", keys[dam_id], drawn), frame)
 
+    def left_to_draw(self, dam_ids: Iterable[str]) -> list[str]:
+        """Those whose sheets are not kept yet, and will be once drawn."""
+        if self._area is None or (results := self._results) is None:
+            return []
+        keys = {dam_id: self._sheet_key(results, dam_id) for dam_id in dam_ids if dam_id in self._dam_by_dam[1].index}
+        return [dam_id for dam_id, key in keys.items() if key and not self._kept(f"sheet of {dam_id}", key)]
+
+    @cached_property
+    def _dam_by_dam(self) -> tuple[gpd.GeoSeries, gpd.GeoSeries, pd.DataFrame]:
+        """The points, the outlines, and the figures of the flood and of what lies in it."""
+        names = [column.name for owner in ("Flood", "Exposure") for column in BY_OWNER[owner] if column.style != "text"]
+        figures = self._dams.reindex(columns=names).apply(pd.to_numeric, errors="coerce").astype(float)
+        points, floods = (_by_dam(layer.geometry, layer) for layer in (self._dams, self._floods))
+        return points, floods, _by_dam(figures, self._dams)
+
+    def _sheet_key(self, results: Results, dam_id: str) -> str | None:
+        points, floods, figures = self._dam_by_dam
+        shapes = [shape and (shape.bounds, shape.area, shape.length) for shape in (points[dam_id], floods[dam_id])]
+        rasters = {name: fingerprint(file) for name, file in results.rasters(dam_id).items()}
+        return self._study_key and digest(self._study_key, figures.loc[dam_id].tolist(), shapes, rasters)
+
     @cached_property
     def _backdrop(self) -> Backdrop:
         return read_backdrop(self._backdrop_files)
 
-    def _study_key(self, record: Mapping[str, Any]) -> str | None:
+    @cached_property
+    def _study_key(self) -> str | None:
         """Stands for the terrain, the map layers and how they were read. None if a layer left no fingerprint."""
+        record = self._results.record if self._results else {}
         settings = record.get("settings", {})
         kept = {name: value for name, value in settings.items() if name not in _NOT_ON_A_MAP}
         if IN_MEMORY in json.dumps(kept):

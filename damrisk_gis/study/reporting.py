@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -17,15 +18,19 @@ from damrisk_gis.io.atomic import write_bytes
 from damrisk_gis.io.output.forms import write_form
 from damrisk_gis.io.output.results import REPORT, WORKBOOK, Results, claim_folder, open_results, raster_folders
 from damrisk_gis.progress import Progress, no_progress
-from damrisk_gis.report.columns import show
-from damrisk_gis.report.findings import strongest_drivers, summarise
+from damrisk_gis.report.columns import Shown, show
+from damrisk_gis.report.findings import Summary, strongest_drivers, summarise
 from damrisk_gis.report.form import inspection_form
 from damrisk_gis.report.options import ReportOptions
 from damrisk_gis.report.page import report_page, sheet_page
 from damrisk_gis.report.workbook import workbook
 from damrisk_gis.study.drawings import Drawings
+from damrisk_gis.study.workers import Workers
 
 SHEETS = "sheets"
+_FEW_SHEETS = 10
+_WORTH_A_WORKER = 2000
+"""The workbook of so many dams takes longer to write than a worker takes to start."""
 
 
 def write_report(
@@ -61,9 +66,16 @@ def write_sheets(
     return files
 
 
-def write_report_files(folder: Path, options: ReportOptions, *, progress: Progress = no_progress) -> None:
-    """Write the report's files into an output folder that the caller has claimed."""
-    _of_folder(open_results(folder), options).write(folder, progress)
+def prepare_for_report(workers: Workers, dams: int) -> None:
+    if dams > _WORTH_A_WORKER:
+        workers.get_ready(__name__)
+
+
+def write_report_files(
+    folder: Path, options: ReportOptions, *, workers: Workers | None = None, progress: Progress = no_progress
+) -> None:
+    """Write the report's files into an output folder that the caller has claimed. Idle ``workers`` take a share."""
+    _of_folder(open_results(folder), options).write(folder, progress, workers)
 
 
 def write_ranking_report(
@@ -92,6 +104,15 @@ def _of_folder(results: Results, options: ReportOptions) -> "_Reporter":
     return _Reporter(results.layer("dams"), results.layer("inundation"), results.record, options, results)
 
 
+def _write_workbook(folder: Path, shown: Shown, summary: Summary) -> None:
+    write_bytes(folder / WORKBOOK, workbook(shown, summary))
+
+
+def _draw_sheets(folder: Path, options: ReportOptions, dam_ids: list[str]) -> None:
+    for _ in _of_folder(open_results(folder), options).drawings.sheets(dam_ids):
+        pass
+
+
 class _Reporter:
     """Results, read once for all that is made from them."""
 
@@ -114,19 +135,23 @@ class _Reporter:
         self.summary = summarise(self.shown, record, options.title)
         self.drawings = Drawings(dams, floods, results, options.units)
 
-    def write(self, folder: Path, progress: Progress) -> dict[str, Path]:
-        sheets: dict[str, dict] = {dam_id: {} for dam_id in self._with_sheets()}
-        sheets.update(self._sheets(list(sheets), progress))
-        comparison = compare_methods(self.table, self.indices) if self.indices else None
-        overview = self.drawings.overview(self.shown.table.index)
-        page = report_page(self.shown, self.summary, overview, sheets, comparison)
-        book = workbook(self.shown, self.summary)
+    def write(self, folder: Path, progress: Progress, workers: Workers | None = None) -> dict[str, Path]:
+        workers, dam_ids = workers or Workers(1), self._with_sheets()
+        # What a worker draws is kept in the folder, where it is then found.
+        shared = self.drawings.left_to_draw(dam_ids)[1::2] if workers.can_help else []
+        tasks = [partial(_write_workbook, folder, self.shown, self.summary)]
+        tasks += [partial(_draw_sheets, folder, self.options, shared)] if len(shared) > _FEW_SHEETS else []
+        with workers.meanwhile(tasks):
+            sheets = dict(self._sheets([dam_id for dam_id in dam_ids if dam_id not in shared], progress))
+            comparison = compare_methods(self.table, self.indices) if self.indices else None
+            overview = self.drawings.overview(self.shown.table.index)
+            form = {"inspection_form": write_form(folder, inspection_form(self.shown))} if self.indices else {}
+        sheets |= self._sheets(shared, no_progress)
+        page = report_page(self.shown, self.summary, overview, {key: sheets[key] for key in dam_ids}, comparison)
         write_bytes(folder / REPORT, page.encode())
         if (folder / SHEETS).is_dir():
             # Sheets written on request would otherwise keep an earlier run's ranks.
             self.write_sheets({key: file for key, file in self.sheet_files(folder).items() if file.is_file()}, progress)
-        write_bytes(folder / WORKBOOK, book)
-        form = {"inspection_form": write_form(folder, inspection_form(self.shown))} if self.indices else {}
         return {"report": folder / REPORT, "workbook": folder / WORKBOOK, **form}
 
     def sheet_files(self, folder: Path) -> dict[str, Path]:

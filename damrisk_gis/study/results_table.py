@@ -28,10 +28,11 @@ def with_steps(dams: pd.DataFrame, floods: pd.DataFrame, exposure: pd.DataFrame 
 
 def _add_failed_dams(steps: pd.DataFrame) -> None:
     """A dam that the flood would fail is in its path, even if its listed point is dry."""
-    for row, failed in steps["fails_downstream_ids"].dropna().items():
-        if failed and pd.notna(reached := steps.loc[row, "dams_downstream_ids"]):
-            ids = sorted({*failed.split(";"), *reached.split(";")} - {""})
-            steps.loc[row, ["dams_downstream", "dams_downstream_ids"]] = len(ids), ";".join(ids)
+    failed, reached = steps["fails_downstream_ids"], steps["dams_downstream_ids"]
+    if (rows := failed.notna() & (failed != "") & reached.notna()).any():
+        ids = [sorted(set(both.split(";")) - {""}) for both in failed[rows] + ";" + reached[rows]]
+        steps.loc[rows, "dams_downstream"] = [len(each) for each in ids]
+        steps.loc[rows, "dams_downstream_ids"] = [";".join(each) for each in ids]
 
 
 def warn_of_doubts(table: pd.DataFrame) -> None:

@@ -41,7 +41,7 @@ def run_study(
 
     ``out`` wins over the study's own. Work that an earlier run saved there is not done again.
     """
-    from damrisk_gis.study.reporting import write_report_files
+    from damrisk_gis.study.reporting import prepare_for_report, write_report_files
 
     study = study.resolved(Path()) if isinstance(study, Study) else read_study(study)
     if not (out := out or study.out):
@@ -60,13 +60,13 @@ def run_study(
         record = opened.record("run", [*exposed.warnings, *table.attrs["ranking_notes"]])
 
         progress("writing", 0, 1)
+        prepare_for_report(pool, len(table))
         table = as_written(table)
         layers = flood_layers(table, flooded.floods, setting.dem)
         with saving_backdrop(folder, opened, layers, pool):
-            write_results(folder, table, layers | exposed.layers, record, flooded.rasters)
-        pool.release()
+            write_results(folder, table, layers | exposed.layers, record, flooded.rasters, pool.meanwhile)
         progress("writing", 1, 1)
-        write_report_files(folder, study.report, progress=progress)
+        write_report_files(folder, study.report, workers=pool, progress=progress)
     return layers["dams"]
 
 
@@ -92,7 +92,7 @@ def inundate_study(
             layers = flood_layers(table, flooded.floods, setting.dem)
             if out:
                 with saving_backdrop(folder, opened, layers, pool):
-                    write_results(folder, table, layers, opened.record("inundate"), flooded.rasters)
+                    write_results(folder, table, layers, opened.record("inundate"), flooded.rasters, pool.meanwhile)
     outlines = layers["inundation"].set_index("dam_id").geometry.reindex(table["dam_id"]).set_axis(table.index)
     return gpd.GeoDataFrame(table, geometry=outlines)
 

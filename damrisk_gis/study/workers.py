@@ -1,6 +1,7 @@
 """Running one function over many jobs: in this process, on local processes, or on a Dask cluster."""
 
 import contextlib
+import importlib
 import itertools
 import logging
 import os
@@ -82,6 +83,17 @@ class Workers:
     def is_started(self) -> bool:
         return self.is_cluster or self._pool is not None
 
+    @property
+    def can_help(self) -> bool:
+        """Whether what is given to ``meanwhile`` is done during its block."""
+        return self._pool is not None
+
+    def get_ready(self, module: str) -> None:
+        """Have a local worker import this for a later ``meanwhile``. One is started if none has been."""
+        if not self.is_started and self._local_count() > 1:
+            self._start(1)
+            self._pool.submit(_load, module)
+
     def map(self, function: Callable[[Job], Result], jobs: Sequence[Job]) -> Iterator[tuple[int, Result | DamError]]:
         """Start the jobs in order, and yield each one's position and outcome as it finishes."""
         for index, outcome in self._map(function, jobs):
@@ -116,14 +128,16 @@ class Workers:
 
         return self._count or loky.cpu_count()
 
-    def _submit(self, function: Callable[[Job], Any], batch: list[Job], jobs_in_all: int) -> Future:
+    def _start(self, count: int) -> None:
         import loky
 
+        self._pool = loky.ProcessPoolExecutor(
+            count, initializer=_serve, initargs=(os.getpid(),), env=_WORKER_ENVIRONMENT
+        )
+
+    def _submit(self, function: Callable[[Job], Any], batch: list[Job], jobs_in_all: int) -> Future:
         if self._pool is None:
-            count = min(self._local_count(), max(jobs_in_all, 2))
-            self._pool = loky.ProcessPoolExecutor(
-                count, initializer=_serve, initargs=(os.getpid(),), env=_WORKER_ENVIRONMENT
-            )
+            self._start(min(self._local_count(), max(jobs_in_all, 2)))
         return self._pool.submit(_attempt_each, function, batch)
 
     def release(self) -> None:
@@ -188,6 +202,10 @@ def _batches(count: int) -> Iterator[range]:
         size = max(min(_LARGEST_BATCH, start // _JOBS_ALONE, (count - start) // _JOBS_ALONE), 1)
         yield range(start, start + size)
         start += size
+
+
+def _load(module: str) -> None:
+    importlib.import_module(module)
 
 
 def _attempt_each(function: Callable[[Job], Result], jobs: list[Job]) -> list[Result | DamError]:

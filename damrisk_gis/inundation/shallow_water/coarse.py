@@ -11,7 +11,7 @@ from damrisk_gis.geo.grids import Box, Cell, Grid
 from damrisk_gis.inundation.ground import Ground
 
 MEAN, LOWEST, ROUGHNESS = range(3)
-_TILE = 64
+_TILE, _FEWEST_FINE_CELLS = 32, 128
 _MOST_CELLS_READ = 1_000_000
 
 
@@ -20,7 +20,7 @@ class CoarseGround:
 
     def __init__(self, fine: Ground, factor: int) -> None:
         self.fine, self.factor = fine, factor
-        self._side = max(1, min(_TILE, int(_MOST_CELLS_READ**0.5) // factor))
+        self._side = max(1, min(max(_TILE, _FEWEST_FINE_CELLS // factor), int(_MOST_CELLS_READ**0.5) // factor))
         self._tiles: dict[Cell, Grid] = {}
 
     @property

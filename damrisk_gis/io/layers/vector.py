@@ -18,6 +18,7 @@ import shapely
 from pyogrio.errors import DataLayerError, DataSourceError
 
 from damrisk_gis.errors import InputError
+from damrisk_gis.geo.lines import lines_in
 from damrisk_gis.geo.points import points_in
 from damrisk_gis.io.file_kinds import unreadable
 from damrisk_gis.io.tables import normalise_header, read_numbers
@@ -192,12 +193,19 @@ class ParquetLayer(VectorLayer):
                 if batch is None:
                     return
                 numbers, start = pd.RangeIndex(start, start + len(batch)), start + len(batch)
-                if box and (xy := points_in(batch[self._geometry])) is not None:
-                    x, y = xy.T
-                    inside = (x >= box[0]) & (y >= box[1]) & (x <= box[2]) & (y <= box[3])
+                if box and (inside := _meets(batch[self._geometry], box)) is not None:
                     batch, numbers = batch.filter(inside), numbers[inside]
                 frame = batch.select(written).rename_columns([*columns, WKB]).to_pandas(ignore_metadata=True)
                 yield frame.set_axis(numbers)
+
+
+def _meets(wkb: pyarrow.Array, box: Box) -> np.ndarray | None:
+    """Whether each shape's own box meets this one; None unless they are all points, or all lines."""
+    if (xy := points_in(wkb)) is not None:
+        x, y = xy.T
+        return (x >= box[0]) & (y >= box[1]) & (x <= box[2]) & (y <= box[3])
+    lines = lines_in(wkb)
+    return lines.touching(box) if lines and np.isfinite(lines.xy).all() else None
 
 
 def open_parquet(path: Path) -> VectorLayer | None:

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from pyogrio.raw import read_arrow
 
 from damrisk_gis.errors import InputError
-from damrisk_gis.geo.lines import Lines
+from damrisk_gis.geo.lines import Lines, lines_in
 from damrisk_gis.geo.points import points_in
 from damrisk_gis.geo.projection import Floats
 from damrisk_gis.io.output.results import LAYERS, Results
@@ -28,8 +28,6 @@ _COLUMNS = {
     "exposed_facilities": ("name", "kind", *_WATER),
 }
 _FEATURES_AT_ONCE, _DAMS_AT_ONCE = 150_000, 25
-# A shape in well-known binary starts with its byte order and its type; a line then has its count of points.
-_WKB_LINE, _WKB_LINE_HEAD, _WKB_XY = (1, 2, 0, 0, 0), 9, 16
 
 
 @dataclass(frozen=True)
@@ -72,13 +70,7 @@ class Features:
 
     def lines(self, wanted: NDArray[np.bool_]) -> Lines:
         wkb = self.wkb.filter(wanted)
-        content, ends = _bytes_of(wkb)
-        counts = (np.diff(ends).astype(np.int64) - _WKB_LINE_HEAD) // _WKB_XY
-        if (counts < 2).any() or not _all_are(_WKB_LINE, content, ends):
-            return Lines.of(shapely.from_wkb(wkb.to_numpy(zero_copy_only=False)))[0]
-        is_coordinate = np.ones(len(content), bool)
-        is_coordinate[ends[:-1, None] + np.arange(_WKB_LINE_HEAD)] = False
-        return Lines(content[is_coordinate].view("<f8").reshape(-1, 2), counts)
+        return lines_in(wkb) or Lines.of(shapely.from_wkb(wkb.to_numpy(zero_copy_only=False)))[0]
 
 
 def read_features(results: Results, sizes: Mapping[str, float]) -> Iterator[tuple[str, dict[str, Features]]]:
@@ -137,14 +129,3 @@ def _read(file: Path, layer: str, dam_ids: list[str]) -> dict[str, Features]:
 
 def _plain(wkb: pa.Array) -> pa.Array:
     return (wkb.storage if isinstance(wkb, pa.ExtensionArray) else wkb).cast(pa.binary())
-
-
-def _bytes_of(wkb: pa.Array) -> tuple[NDArray[np.uint8], NDArray[np.int32]]:
-    """The shapes end to end, and where each starts and the last ends."""
-    _, offsets, content = wkb.buffers()
-    ends = np.frombuffer(offsets, np.int32, len(wkb) + 1, 4 * wkb.offset)
-    return np.frombuffer(content or b"", np.uint8)[ends[0] : ends[-1]], ends - ends[0]
-
-
-def _all_are(head: tuple[int, ...], content: NDArray[np.uint8], ends: NDArray[np.int32]) -> bool:
-    return all((content[ends[:-1] + place] == byte).all() for place, byte in enumerate(head))

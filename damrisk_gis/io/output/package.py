@@ -39,15 +39,15 @@ def write_package(layers: Mapping[str, Layer], scratch: Path, target: Path, cont
             if changed is not None:
                 shutil.copyfile(target, scratch)
                 _take_out(scratch, saved, changed)
-            for name, layer in layers.items():
+            # GDAL indexes only a new file's first layer on a second core.
+            for name, layer in sorted(layers.items(), key=lambda pair: -len(pair[1])):
                 if isinstance(layer, gpd.GeoDataFrame):
                     _write_frame(layer, scratch, name)
                 elif changed is None:
                     _write_saved(layer, scratch, name, append=False)
                 elif new := layer.only(changed):
                     _write_saved(new, scratch, name, append=True)
-        if changed is not None:
-            _put_in_order(scratch, layers)
+        _put_in_order(scratch, layers)
     except (RuntimeError, sqlite3.Error) as error:
         raise OutputError(f"Cannot write {target}: {str(error).rstrip('.')}.") from error
     style_layers(scratch, system)

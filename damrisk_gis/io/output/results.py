@@ -2,14 +2,13 @@
 
 import contextlib
 import datetime
-import filecmp
 import hashlib
 import importlib.metadata
 import json
 import platform
 import re
 import shutil
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -17,7 +16,8 @@ from typing import TYPE_CHECKING, Any
 from damrisk_gis.errors import InputError, OutputError
 from damrisk_gis.io.atomic import PARTIAL_PREFIX, all_or_none, refuse_open_files, remove, replacing, write_bytes
 from damrisk_gis.io.output.earlier import keep_if_fuller
-from damrisk_gis.io.output.styled import STYLES_TABLE, style_raster, units_of
+from damrisk_gis.io.output.raster_copies import RASTER_NAMES, RasterCopies
+from damrisk_gis.io.output.styled import STYLES_TABLE, units_of
 from damrisk_gis.io.sources import user_path
 from damrisk_gis.version import __version__
 
@@ -31,7 +31,8 @@ FORMAT_VERSION = 1
 WORK_FOLDER, SCRATCH = ".damrisk", "scratch"
 TABLE, WORKBOOK, LAYERS, REPORT, RECORD = "results.csv", "results.xlsx", "results.gpkg", "report.html", "run.json"
 RESULT_FILES = (TABLE, WORKBOOK, LAYERS, REPORT, RECORD)
-RASTER_NAMES = ("depth", "speed", "depth_speed", "arrival", "terrain")
+Meanwhile = Callable[[Sequence[Callable[[], None]]], contextlib.AbstractContextManager[None]]
+"""Sees that some tasks are done by the end of a block."""
 
 _LIBRARIES = ("numpy", "numba", "scipy", "pandas", "geopandas", "shapely", "pyproj", "rasterio", "pyogrio")
 _PLAIN_NAME = re.compile(r"[A-Za-z0-9]([A-Za-z0-9_. -]{0,78}[A-Za-z0-9_-])?")
@@ -98,12 +99,20 @@ def describe_run(command: str, settings: Mapping[str, Any], inputs: Mapping[str,
     }
 
 
+@contextlib.contextmanager
+def _afterwards(tasks: Sequence[Callable[[], None]]) -> Iterator[None]:
+    yield
+    for task in tasks:
+        task()
+
+
 def write_results(
     out: Path,
     table: "pd.DataFrame",
     layers: Mapping[str, "Layer"],
     record: Mapping[str, Any],
     rasters: Mapping[str, Mapping[str, Path]] | None = None,
+    meanwhile: Meanwhile = _afterwards,
 ) -> None:
     """Replace the results in ``out``. ``rasters`` maps each dam to its raster files, to be copied in.
 
@@ -115,33 +124,20 @@ def write_results(
     earlier = read_record(out) if (out / RECORD).is_file() else {}
     rasters, units = rasters or {}, units_of(record)
     folders = raster_folders(rasters)
-    targets = {
-        out / "rasters" / folders[dam_id] / f"{name}.tif": source
-        for dam_id, files in rasters.items()
-        for name, source in files.items()
-    }
-    changed = [new for new, source in targets.items() if not _is_copy(new, source)]
-    with all_or_none():
+    copies = RasterCopies({out / "rasters" / folders[dam_id]: files for dam_id, files in rasters.items()}, units)
+    with copies.new_folders() as filling, all_or_none():
         write_table(table, out / TABLE)
         # These show the earlier results, and a full run writes them anew.
         for name in (WORKBOOK, REPORT) if earlier else ():
             remove(out / name)
-        with replacing(out / LAYERS) as package:
+        with meanwhile(filling), replacing(out / LAYERS) as package:
             write_package(layers, package, out / LAYERS, out / WORK_FOLDER / "layers.json", units)
-        for target in changed:
-            with replacing(target) as scratch:
-                shutil.copy2(targets[target], scratch)
+        copies.replace_changed()
         files = [out / name for name in RESULT_FILES]
         said = keep_if_fuller(files, earlier, _dam_ids(out, earlier), record["command"], table["dam_id"])
         record = {**record, "notes": [*record["notes"], *said], "rasters": folders}
         write_bytes(out / RECORD, json.dumps(record, indent=1, default=str).encode())
-    for target in changed:
-        _forget_statistics(target)
-    for target in targets:
-        style_raster(target, units)
-    kept = {folders[dam_id]: files for dam_id, files in rasters.items()}
-    for folder in {*kept, *earlier.get("rasters", {}).values()}:
-        _remove_rasters(out / "rasters" / Path(folder).name, set(RASTER_NAMES) - set(kept.get(folder, ())))
+    copies.tidy(out / "rasters" / Path(folder).name for folder in earlier.get("rasters", {}).values())
 
 
 def _dam_ids(out: Path, record: Mapping[str, Any]) -> list[str]:
@@ -219,23 +215,3 @@ class Results:
 def open_results(folder: str | Path) -> Results:
     """Open an output folder written by this or any earlier release."""
     return Results(user_path(folder), read_record(user_path(folder)))
-
-
-def _is_copy(target: Path, source: Path) -> bool:
-    try:
-        return filecmp.cmp(target, source)
-    except FileNotFoundError:
-        return False
-
-
-def _forget_statistics(raster: Path) -> None:
-    """GIS programs keep a raster's statistics beside it, and would style the new one by the old."""
-    raster.with_name(f"{raster.name}.aux.xml").unlink(missing_ok=True)
-
-
-def _remove_rasters(folder: Path, names: Iterable[str]) -> None:
-    with contextlib.suppress(OSError):
-        for name in names:
-            for suffix in (".tif", ".qml"):
-                (folder / f"{name}{suffix}").unlink(missing_ok=True)
-        folder.rmdir()
