@@ -1,4 +1,4 @@
-"""Which strips are awake, and what leaves by the outlets among them."""
+"""Which strips are awake or have been wet, and what leaves by the outlets among them."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,6 +13,7 @@ from damrisk_gis.inundation.shallow_water.layout import (
     MIXING,
     NEAR_EDGE,
     OUTLET_BASE,
+    PEAK_DEPTH,
     PLANES,
     WALL_M,
     Flags,
@@ -103,3 +104,28 @@ def tidy(
             strips[count] = strip
             count += 1
     return count
+
+
+@compiled
+def copy_water(state: State, flags: Flags, larger: State, down: int, right: int) -> None:
+    """Copy the strips that water has touched, to a place so many cells further down and right."""
+    plane, columns = state.shape[1] * state.shape[2], state.shape[2]
+    for strip in range(len(flags)):
+        at = strip * WIDTH
+        touched = bits_above(load(state, DEPTH * plane + at), 0) | bits_above(load(state, PEAK_DEPTH * plane + at), 0)
+        if touched or flags[strip] & AWAKE:
+            row, first = divmod(at, columns)
+            for each in range(DEPTH, PLANES):
+                for col in range(first, min(first + WIDTH, larger.shape[2] - right)):
+                    larger[each, row + down, col + right] = state[each, row, col]
+
+
+@compiled
+def sum_peaks(state: State, wet_m: float, deep_m: float) -> tuple[int, float]:
+    """Of the cells that have been wet: how many have been deep, and the sum of their peak depths."""
+    peaks, deep, total = state[PEAK_DEPTH].ravel(), 0, 0.0
+    for at in range(0, len(peaks), WIDTH):
+        if bits_above(load(peaks, at), wet_m):
+            for peak in peaks[at : at + WIDTH]:
+                deep, total = deep + ((peak > wet_m) & (peak > deep_m)), total + peak * (peak > wet_m)
+    return deep, total

@@ -14,6 +14,7 @@ from damrisk_gis.inundation.shallow_water.handover import halved, out_of_walls, 
 from damrisk_gis.inundation.shallow_water.lanes import WIDTH
 from damrisk_gis.inundation.shallow_water.model import PAD, Mask, ShallowWater
 from damrisk_gis.inundation.shallow_water.sections import section_flows
+from damrisk_gis.inundation.shallow_water.strips import copy_water, sum_peaks
 from damrisk_gis.inundation.shallow_water.valley import Cells, Valley
 from damrisk_gis.units import HOUR
 
@@ -71,9 +72,8 @@ class Window(ShallowWater):
 
     def spread(self, deep_m: float) -> tuple[int, float]:
         """How many cells have been deeper than ``deep_m``, and the volume under the peak depths of all wet cells."""
-        peaks = self._state[layout.PEAK_DEPTH]
-        peaks = peaks[peaks > self.wet_m]
-        return int(np.count_nonzero(peaks > deep_m)), float(peaks.sum(dtype=np.float64)) * self.cell_m**2
+        cells, total_m = sum_peaks(self._state, np.float32(self.wet_m), np.float32(deep_m))
+        return cells, total_m * self.cell_m**2
 
     def flows_past(self, stations: Cells) -> NDArray[np.float64]:
         """The discharge now into the ground that is nearest each station or a later one."""
@@ -138,10 +138,9 @@ class Window(ShallowWater):
             box = Box(*(self.box + outward * _ROOM).tolist())
         self._refuse_if_too_large(box)
 
-        old = self._state[layout.DEPTH :, PAD : PAD + self.shape[0], PAD : PAD + self.shape[1]]
+        state, flags = self._state, self._flags
         self._lay(*self.valley.terrain(box))
-        down, right = self.box.within(Box(box.top - PAD, box.left - PAD, box.bottom, box.right))
-        self._state[layout.DEPTH :, down, right] = old
+        copy_water(state, flags, self._state, self.box.top - box.top, self.box.left - box.left)
         self._inflow_cells += np.subtract(self.box[:2], box[:2])
         self.box = box
         self._fit_to_box()
