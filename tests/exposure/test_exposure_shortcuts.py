@@ -45,6 +45,15 @@ def test_stretches_on_wet_cells_are_the_lines_cut_by_the_floods_outline(seed):
     ]
 
 
+@pytest.mark.parametrize("role", ["structures", "roads"])
+def test_what_a_parquet_file_holds_far_away_does_not_shift_its_features_numbers(tmp_path, role):
+    starts = np.array([(90_000, 0), (50, 50), (-90_000, 70), (250, 20), (50, 90_000)], float)
+    lines = shapely.linestrings(np.stack([starts, starts + 30], axis=1))
+    layer(shapely.points(starts) if role == "structures" else lines).to_parquet(file := tmp_path / "layer.parquet")
+    found = assess([valley(tmp_path)], **{role: str(file)}).features[f"exposed_{role}"]
+    assert found["source_fid"].tolist() == [2, 4]
+
+
 def test_points_count_the_same_whether_or_not_they_are_plain(tmp_path):
     places = [(50, 50), (100, 100), (399.9, 0), (400, 50), (450, 50), (250, 170), (900, 900)]
     plain, wrapped = (

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy import ndimage
 
 from damrisk_gis.inundation.channel import trace_channel
 from damrisk_gis.inundation.ground import ArrayGround
@@ -23,6 +24,36 @@ def test_an_oblique_channel_is_not_measured_along_its_staircase():
     channel = trace_channel(ArrayGround(100 - 0.1 * along + 0.3 * np.abs(across), 10.0), (15, 7), 2000)
     straight = 10 * np.hypot(channel.rows[-1] - 15, channel.cols[-1] - 7)
     assert channel.distance_m[-1] == pytest.approx(straight, rel=0.02)
+
+
+def rough_valley(seed):
+    return v_valley() + np.random.default_rng(seed).normal(0, 0.6, v_valley().shape)
+
+
+class RememberingGround(ArrayGround):
+    def __init__(self, *arguments):
+        super().__init__(*arguments)
+        vars(self)["descents"] = {}
+
+
+@given(st.integers(0, 10_000), st.lists(st.floats(0, 6000), min_size=2, max_size=4))
+def test_a_channel_does_not_depend_on_what_was_traced_before(seed, lengths_m):
+    heights = rough_valley(seed)
+    remembering = RememberingGround(heights, 10.0)
+    for length_m in lengths_m:
+        again, fresh = (trace_channel(each, (20, 35), length_m) for each in (remembering, ArrayGround(heights, 10.0)))
+        np.testing.assert_equal(vars(again), vars(fresh))
+    assert list(remembering.descents) == [(20, 35)]
+
+
+@given(st.integers(0, 10_000))
+def test_the_bed_is_the_highest_ground_to_come_once_narrow_humps_are_cut(seed):
+    channel = trace_channel(ArrayGround(rough_valley(seed), 10.0), (20, 35), 2000)
+    heights = channel.ground_m
+    # A culvert of 300 m spans 31 cells.
+    opened = ndimage.grey_opening(np.pad(heights, 40, constant_values=(heights[0], heights.min())), 31)[40:-40]
+    assert channel.bed_m.tolist() == np.maximum.accumulate(opened[::-1])[::-1].tolist()
+    assert len({*zip(channel.rows, channel.cols, strict=True)}) == len(channel)
 
 
 def test_a_road_fill_is_passed_by_a_culvert_and_not_round_its_low_end():

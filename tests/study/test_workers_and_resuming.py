@@ -4,6 +4,7 @@ import errno
 import json
 import logging
 import os
+import re
 import signal
 import subprocess
 import sys
@@ -25,6 +26,7 @@ from damrisk_gis import (
     sample_folder,
 )
 from damrisk_gis.io.output.results import claim_folder
+from damrisk_gis.study import drawings, reporting
 from damrisk_gis.study.workers import Workers
 from tests.valleys import NORTH, dams_at, v_valley, write_tif
 
@@ -70,6 +72,25 @@ def unbroken(study, tmp_path_factory):
 def test_two_workers_match_one(study, unbroken, tmp_path):
     run_study(study, out=tmp_path, workers=2)
     assert contents(tmp_path) == unbroken
+
+
+def test_a_report_that_workers_help_with_is_the_one_made_alone(study, tmp_path, monkeypatch):
+    def report(out):
+        page = re.search(r'type="application/json">(.*?)</script>', (out / "report.html").read_text("utf-8"))
+        return json.loads(page[1]), pd.read_excel(out / "results.xlsx").to_csv()
+
+    study, drawn_here, sheet = study.changed({"report": {"sheets": 24}}), [], drawings.sheet
+    run_study(study, out=tmp_path / "one", workers=1)
+    monkeypatch.setattr(drawings, "sheet", lambda *inputs: (drawn_here.append(1), sheet(*inputs))[1])
+    run_study(study, out=tmp_path / "two", workers=2)
+    assert len(drawn_here) == 12
+    assert report(tmp_path / "two") == report(tmp_path / "one")
+
+    # A rerun has no workers unless it starts one for a large workbook.
+    monkeypatch.setattr(reporting, "_WORTH_A_WORKER", 0)
+    monkeypatch.setattr(reporting, "workbook", None)
+    run_study(study, out=tmp_path / "two", workers=2)
+    assert report(tmp_path / "two") == report(tmp_path / "one")
 
 
 def test_a_dam_alone_has_the_flood_and_exposure_that_it_has_in_a_batch(study, dams, unbroken, tmp_path):

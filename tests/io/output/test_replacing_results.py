@@ -9,6 +9,7 @@ import shapely
 
 from damrisk_gis import OutputError, count_exposure, open_results
 from damrisk_gis.io import atomic
+from damrisk_gis.io.output.results import write_results
 from tests.exposure.scene import inside, layer
 
 FLOODS = layer([shapely.box(0, 0, 15, 100), shapely.box(0, 0, 100, 100)], dam_id=["FC001", "FC002"])
@@ -51,6 +52,20 @@ def test_an_open_file_leaves_every_file_as_it_was_and_is_named(out, monkeypatch,
     with pytest.raises(OutputError, match=f"{name}: close it in Excel"):
         count_exposure(FLOODS, structures=inside(5), out=out)
     assert contents(out) == before
+
+
+def test_a_run_that_cannot_finish_leaves_no_rasters_of_its_new_dams(out, monkeypatch, tmp_path_factory):
+    (source := tmp_path_factory.mktemp("saved") / "depth.tif").write_bytes(b"cells")
+    results, before = open_results(out), contents(out)
+    arguments = out, results.table(), {"dams": results.layer("dams")}, results.record, {"FC001": {"depth": source}}
+    with monkeypatch.context() as patch:
+        hold_open(patch, out / "run.json", (os, "replace"))
+        with pytest.raises(OutputError, match=r"run\.json"):
+            write_results(*arguments)
+    assert (contents(out), list(out.glob("rasters/*"))) == (before, [])
+    write_results(*arguments)
+    assert open_results(out).rasters("FC001")["depth"].read_bytes() == b"cells"
+    assert (out / "rasters" / "FC001" / "depth.qml").is_file()
 
 
 def test_on_windows_that_is_said_before_the_work(out, monkeypatch):
