@@ -93,6 +93,17 @@ def test_a_report_that_workers_help_with_is_the_one_made_alone(study, tmp_path, 
     assert report(tmp_path / "two") == report(tmp_path / "one")
 
 
+def test_a_rerun_with_nothing_to_do_does_not_load_the_compiler(tmp_path):
+    dams = pd.read_csv(sample_folder() / "county" / "dams.csv")
+    # With a spillway's size, the priority would route floods through it.
+    dams = dams[["NID ID", "Latitude", "Longitude", "NID Height (Ft)", "NID Storage (Acre-Ft)"]]
+    dams.to_csv(file := tmp_path / "dams.csv", index=False)
+    run_study(demo_study().changed({"dams": file}), out=tmp_path / "out", workers=1)
+    rerun = "import sys, damrisk_gis as d; d.run_study(sys.argv[1], out=sys.argv[2]); print('numba' in sys.modules)"
+    command = [sys.executable, "-c", rerun, tmp_path / "out" / "run.json", tmp_path / "out"]
+    assert subprocess.run(command, capture_output=True, text=True, check=True).stdout == "False\n"
+
+
 def test_a_dam_alone_has_the_flood_and_exposure_that_it_has_in_a_batch(study, dams, unbroken, tmp_path):
     run_study(study.changed({"dams": pd.read_csv(dams).iloc[[4]]}), out=tmp_path, workers=1)
     alone = contents(tmp_path)

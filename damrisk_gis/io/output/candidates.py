@@ -34,15 +34,12 @@ def open_candidates(file: Path) -> Iterator[Callable[[slice], Share]]:
     with pa.memory_map(str(file)) as features, pa.memory_map(str(_rows_file(file))) as positions:
         batch, rows = pa.ipc.open_file(features).get_batch(0), pa.ipc.open_file(positions).get_batch(0)["row"]
 
-        # Decoded once, as a state's floods each take only a few rows.
-        arrays = {name: _plain(batch[name]) for name in batch.schema.names if name != _SHAPES}
-        positions_of = rows.to_numpy()
+        columns = {name: _taker(batch[name]) for name in batch.schema.names if name != _SHAPES}
 
         def share(stretch: slice) -> Share:
-            own = positions_of[stretch].astype(np.intp)
-            return batch[_SHAPES].take(rows[stretch]).cast(pa.binary()), {
-                name: take(own) for name, take in arrays.items()
-            }
+            own = rows[stretch].to_numpy().astype(np.intp)
+            wkb = batch[_SHAPES].take(own).cast(pa.binary())
+            return wkb, {name: take(own) for name, take in columns.items()}
 
         yield share
 
@@ -56,8 +53,8 @@ def _coded(texts: NDArray) -> pa.Array:
     return pa.DictionaryArray.from_arrays(codes.astype(np.int32), pa.array(words, pa.string(), from_pandas=True))
 
 
-def _plain(values: pa.Array) -> Callable[[NDArray[np.intp]], NDArray]:
-    """A function that copies out some rows."""
+def _taker(values: pa.Array) -> Callable[[NDArray[np.intp]], NDArray]:
+    """A function that copies out some rows. Each flood takes only a few, so the words are decoded once."""
     if not isinstance(values, pa.DictionaryArray):
         if pa.types.is_boolean(values.type):
             return lambda rows: values.take(rows).to_numpy(zero_copy_only=False, writable=True)

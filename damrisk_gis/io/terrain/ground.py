@@ -50,6 +50,7 @@ class FileGround:
         self.shared: dict = _kept_blocks((grid_key, grid.mosaics, roughness.land_cover, roughness.water))
         """For what follows from the ground alone, and so serves the next dam too."""
         self.descents: dict = {}
+        """The flow paths that have been walked on it."""
         self.seen = Box.around(self._near, 0)
         """Bounds every height read so far."""
 

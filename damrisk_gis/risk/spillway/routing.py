@@ -1,16 +1,23 @@
 """Peak flows at the damage site: with the dam holding, with a breach, and with no dam (Appendices B1 to B3 and C)."""
 
 import math
+from types import ModuleType
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from damrisk_gis.risk.spillway import kernels
 from damrisk_gis.risk.spillway.dam import Dam
 from damrisk_gis.units import GRAVITY
 
 _NEGLIGIBLE = 1e-12
+
+
+def _kernels() -> ModuleType:
+    # Imported here, so that a run that routes no flood never loads the compiler.
+    from damrisk_gis.risk.spillway import kernels
+
+    return kernels
 
 
 class Passage(NamedTuple):
@@ -37,7 +44,7 @@ class Routing:
         self._base_inflow = self._base + dam.draft_m3s
         self._channel = dam.channel_storage_s if dam.channel_storage_s > _NEGLIGIBLE * dam.time_to_peak_s else 0.0
         rating = dam.rating
-        self._system: kernels.System = (
+        self._system = (
             float(rating.k1_s),
             float(rating.k2_m3),
             float(rating.k3_s),
@@ -51,18 +58,18 @@ class Routing:
     def passage(self, inflow_m3s: ArrayLike) -> Passage:
         """Peak stage, outflow and channel flow when the dam holds, however deep it is overtopped."""
         dam = self._dam
-        volumes, flows = kernels.route(self._system, self._rises(inflow_m3s))
+        volumes, flows = _kernels().route(self._system, self._rises(inflow_m3s))
         stages = dam.height_m * (volumes / dam.storage_m3) ** (1 / dam.shape_exponent)
         return Passage(stages, np.array([dam.rating.discharge(volume) for volume in volumes.tolist()]), flows)
 
     def inflow_to_reach(self, stage_m: float) -> float:
         """The smallest peak inflow that lifts the pool to a stage."""
-        rise = kernels.least_rise(self._system, float(self._dam.volume(stage_m)), math.inf)
+        rise = _kernels().least_rise(self._system, float(self._dam.volume(stage_m)), math.inf)
         return self._base_inflow + rise if rise > 0 else 0.0
 
     def inflow_to_exceed(self, channel_m3s: float) -> float:
         """The peak inflow above which the channel carries more than this while the dam holds."""
-        rise = kernels.least_rise(self._system, math.inf, float(channel_m3s))
+        rise = _kernels().least_rise(self._system, math.inf, float(channel_m3s))
         return self._base_inflow + rise if rise > 0 else 0.0
 
     def natural(self, inflow_m3s: ArrayLike) -> np.ndarray:
@@ -76,7 +83,7 @@ class Routing:
     def overtopping_failure(self, inflow_m3s: ArrayLike, failure_stage_m: float) -> np.ndarray:
         """Peak channel flow when floods that reach ``failure_stage_m`` breach the dam there."""
         dam, rises = self._dam, self._rises(inflow_m3s)
-        times, flows = kernels.fill_to(self._system, rises, float(dam.volume(failure_stage_m)))
+        times, flows = _kernels().fill_to(self._system, rises, float(dam.volume(failure_stage_m)))
         peak_time, base_time = dam.time_to_peak_s, dam.base_time_s
         still_to_come = np.where(  # eq. B3.4
             times <= peak_time, base_time - times**2 / peak_time, (base_time - times) ** 2 / (base_time - peak_time)
