@@ -98,13 +98,13 @@ def by_graham(groups: Groups, time: str, warned: Warned, severity: Severity, *, 
     band = (minutes >= 15) * 1 + (minutes > 60)
     parts = [
         life_loss(
-            people[band == each],
-            flow[band == each],
+            people[rows],
+            flow[rows],
             warning_min=warning_min,
             understanding=warned.understanding,
             severity=severity,
         )
         for each, warning_min in enumerate((0, 30, 90))
-        if each == 0 or each in band
+        if (rows := band == each).any() or each == 0
     ]
-    return Estimate(*np.sum(parts, axis=0).tolist())
+    return Estimate(*(float(sum(ends)) for ends in zip(*parts, strict=True)))

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from functools import partial
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 
@@ -92,7 +92,7 @@ def write_ranking_report(
     points = gpd.GeoSeries.from_xy(table["longitude"], table["latitude"], crs=WGS84).where(is_placed)
     dams = gpd.GeoDataFrame(table, geometry=points)
     with claim_folder(folder):
-        return _Reporter(dams, dams.iloc[:0], record, options, None).write(folder, progress)
+        return _Reporter(dams, record, options, None).write(folder, progress)
 
 
 def _over_recorded(results: Results, options: ReportOptions | None) -> ReportOptions:
@@ -101,7 +101,7 @@ def _over_recorded(results: Results, options: ReportOptions | None) -> ReportOpt
 
 
 def _of_folder(results: Results, options: ReportOptions) -> "_Reporter":
-    return _Reporter(results.layer("dams"), results.layer("inundation"), results.record, options, results)
+    return _Reporter(results.layer("dams"), results.record, options, results)
 
 
 def _write_workbook(folder: Path, shown: Shown, summary: Summary) -> None:
@@ -119,7 +119,6 @@ class _Reporter:
     def __init__(
         self,
         dams: gpd.GeoDataFrame,
-        floods: gpd.GeoDataFrame,
         record: Mapping[str, Any],
         options: ReportOptions,
         results: Results | None,
@@ -133,25 +132,22 @@ class _Reporter:
             self.indices = self.indices.model_copy(update={"rank_by": "wrvat" if followed == "screening" else followed})
         self.shown = show(self.table, options.units, ranked=ranked)
         self.summary = summarise(self.shown, record, options.title)
-        self.drawings = Drawings(dams, floods, results, options.units)
+        self._dams, self._results = dams, results
+
+    @cached_property
+    def drawings(self) -> Drawings:
+        floods = self._results.layer("inundation") if self._results else self._dams.iloc[:0]
+        return Drawings(self._dams, floods, self._results, self.options.units)
 
     def write(self, folder: Path, progress: Progress, workers: Workers | None = None) -> dict[str, Path]:
-        workers, dam_ids = workers or Workers(1), self._with_sheets()
-        # What a worker draws is kept in the folder, where it is then found.
-        shared = self.drawings.left_to_draw(dam_ids)[1::2] if workers.can_help else []
-        tasks = [partial(_write_workbook, folder, self.shown, self.summary)]
-        tasks += [partial(_draw_sheets, folder, self.options, shared)] if len(shared) > _FEW_SHEETS else []
-        with workers.meanwhile(tasks):
-            sheets = dict(self._sheets([dam_id for dam_id in dam_ids if dam_id not in shared], progress))
-            comparison = compare_methods(self.table, self.indices) if self.indices else None
-            overview = self.drawings.overview(self.shown.table.index)
+        workers = workers or Workers(1)
+        with workers.meanwhile([partial(_write_workbook, folder, self.shown, self.summary)]):
+            write_bytes(folder / REPORT, self._page(folder, progress, workers).encode())
             form = {"inspection_form": write_form(folder, inspection_form(self.shown))} if self.indices else {}
-        sheets |= self._sheets(shared, no_progress)
-        page = report_page(self.shown, self.summary, overview, {key: sheets[key] for key in dam_ids}, comparison)
-        write_bytes(folder / REPORT, page.encode())
-        if (folder / SHEETS).is_dir():
-            # Sheets written on request would otherwise keep an earlier run's ranks.
-            self.write_sheets({key: file for key, file in self.sheet_files(folder).items() if file.is_file()}, progress)
+            if (folder / SHEETS).is_dir():
+                # Sheets written on request would otherwise keep an earlier run's ranks.
+                files = self.sheet_files(folder)
+                self.write_sheets({key: file for key, file in files.items() if file.is_file()}, progress)
         return {"report": folder / REPORT, "workbook": folder / WORKBOOK, **form}
 
     def sheet_files(self, folder: Path) -> dict[str, Path]:
@@ -161,6 +157,18 @@ class _Reporter:
     def write_sheets(self, files: Mapping[str, Path], progress: Progress) -> None:
         for dam_id, data in self._sheets(list(files), progress):
             write_bytes(files[dam_id], sheet_page(self.shown, self.summary, dam_id, data).encode())
+
+    def _page(self, folder: Path, progress: Progress, workers: Workers) -> str:
+        dam_ids = self._with_sheets()
+        # What a worker draws is kept in the folder, where it is then found.
+        shared = self.drawings.left_to_draw(dam_ids)[1::2] if workers.can_help else []
+        tasks = [partial(_draw_sheets, folder, self.options, shared)] if len(shared) > _FEW_SHEETS else []
+        with workers.meanwhile(tasks):
+            sheets = dict(self._sheets([dam_id for dam_id in dam_ids if dam_id not in shared], progress))
+            comparison = compare_methods(self.table, self.indices) if self.indices else None
+            overview = self.drawings.overview(self.shown.table.index)
+        sheets |= self._sheets(shared, no_progress)
+        return report_page(self.shown, self.summary, overview, {key: sheets[key] for key in dam_ids}, comparison)
 
     def _with_sheets(self) -> list[str]:
         """Mapped dams first, and among them the visit list; or with no ranking, the largest floods."""

@@ -10,7 +10,7 @@ from pathlib import Path
 from damrisk_gis.columns.column import System
 from damrisk_gis.errors import OutputError
 from damrisk_gis.io.atomic import replacing
-from damrisk_gis.io.output.styled import style_raster
+from damrisk_gis.io.output.styled import style_rasters
 
 RASTER_NAMES = ("depth", "speed", "depth_speed", "arrival", "terrain")
 Files = Mapping[str, Path]
@@ -22,15 +22,16 @@ class RasterCopies:
     """``wanted`` gives each dam's folder, and the files that it is to hold copies of."""
 
     def __init__(self, wanted: Mapping[Path, Files], units: System) -> None:
-        self._wanted, self._units = wanted, units
+        self._units = units
         self._new = {folder: files for folder, files in wanted.items() if not folder.exists()}
-        self._sources = {
-            folder / f"{name}.tif": file
-            for folder, files in wanted.items()
-            if folder not in self._new
-            for name, file in files.items()
+        self._old = {folder: files for folder, files in wanted.items() if folder not in self._new}
+        self._changed = {
+            folder / f"{name}.tif": source
+            for folder, files in self._old.items()
+            for name, source in files.items()
+            # A state has too many for a path to be made of each.
+            if not _is_copy(f"{folder}/{name}.tif", source)
         }
-        self._changed = [target for target, source in self._sources.items() if not _is_copy(target, source)]
 
     @contextlib.contextmanager
     def new_folders(self) -> Iterator[list[Callable[[], None]]]:
@@ -45,19 +46,20 @@ class RasterCopies:
             raise
 
     def replace_changed(self) -> None:
-        for target in self._changed:
+        for target, source in self._changed.items():
             with replacing(target) as scratch:
-                shutil.copy2(self._sources[target], scratch)
+                shutil.copy2(source, scratch)
 
     def tidy(self, former: Iterable[Path]) -> None:
         """Once the results are in place: bring the styles up to date, and remove the rasters that are not wanted."""
         for target in self._changed:
             # GIS programs keep a raster's statistics beside it, and would style the new one by the old.
             target.with_name(f"{target.name}.aux.xml").unlink(missing_ok=True)
-        for target in self._sources:
-            style_raster(target, self._units)
-        for folder in {*self._wanted, *former}.difference(self._new):
-            _remove(folder, set(RASTER_NAMES).difference(self._wanted.get(folder, ())))
+        for folder, files in self._old.items():
+            style_rasters(folder, files, self._units)
+        for folder in {*self._old, *former}.difference(self._new):
+            if unwanted := set(RASTER_NAMES).difference(self._old.get(folder, ())):
+                _remove(folder, unwanted)
 
 
 def _fill(folders: Sequence[tuple[Path, Files]], units: System) -> None:
@@ -70,10 +72,10 @@ def _fill(folders: Sequence[tuple[Path, Files]], units: System) -> None:
                 shutil.copy2(source, target)
             except OSError as error:
                 raise OutputError(f"Cannot write {target}: {error.strerror or error}.") from error
-            style_raster(target, units)
+        style_rasters(folder, files, units)
 
 
-def _is_copy(target: Path, source: Path) -> bool:
+def _is_copy(target: str, source: Path) -> bool:
     try:
         return filecmp.cmp(target, source)
     except FileNotFoundError:

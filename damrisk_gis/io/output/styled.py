@@ -3,7 +3,7 @@
 import contextlib
 import functools
 import sqlite3
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -49,10 +49,10 @@ def style_layers(package: Path, system: System) -> None:
         raise OutputError(f"Cannot write the styles of the results: {error}.") from error
 
 
-def style_raster(raster: Path, system: System) -> None:
-    """Write the raster's style beside it, unless that is there already. The raster is whole without it."""
-    if raster.stem in _STYLED_RASTERS:
-        file, style = raster.with_suffix(".qml"), _raster_style(raster.stem, system)
+def style_rasters(folder: Path, names: Container[str], system: System) -> None:
+    """Write the rasters' styles beside them, unless those are there already. A raster is whole without its own."""
+    for name in filter(names.__contains__, _STYLED_RASTERS):
+        file, style = folder / f"{name}.qml", _raster_style(name, system)
         with contextlib.suppress(OSError):
             if not file.is_file() or file.read_bytes() != style:
                 file.write_bytes(style)
