@@ -59,11 +59,20 @@ class Box(NamedTuple):
         box = self.clipped(other)
         return box if min(box.shape) > 0 else None
 
+    def holds(self, cells: NDArray[np.int64]) -> NDArray[np.bool_]:
+        """Whether each of the (row, column) pairs lies in the box."""
+        rows, cols = cells.T
+        return (self.top <= rows) & (rows < self.bottom) & (self.left <= cols) & (cols < self.right)
+
+    def places_of(self, cells: NDArray[np.int64]) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
+        """Where those of the pairs that lie in the box are, in an array that covers it."""
+        rows, cols = (cells[self.holds(cells)] - self[:2]).T
+        return rows, cols
+
     def mask(self, cells: NDArray[np.int64]) -> NDArray[np.bool_]:
         """An array over the box that is true at each of the (row, column) pairs that lie in it."""
         mask = np.zeros(self.shape, bool)
-        cells = cells - self[:2]
-        mask[tuple(cells[((cells >= 0) & (cells < self.shape)).all(axis=1)].T)] = True
+        mask[self.places_of(cells)] = True
         return mask
 
     def within(self, outer: "Box") -> tuple[slice, slice]:

@@ -77,11 +77,9 @@ class Valley:
             inside = part.within(box)
             heights[inside], manning[inside] = ground.elevation(part), ground.roughness(part)
             off_dem[inside] = np.isnan(heights[inside])
-        rows, cols = (site.wall - box[:2]).T
-        inside_box = (rows >= 0) & (rows < box.shape[0]) & (cols >= 0) & (cols < box.shape[1])
         path = channel.rows - box.top, channel.cols - box.left
         on_path = heights[path]
-        heights[rows[inside_box], cols[inside_box]] = np.nan
+        heights[box.places_of(site.wall)] = np.nan
         heights[path] = on_path
         heights[[0, -1]] = heights[:, [0, -1]] = np.nan
         return cls(channel, box, heights, manning, off_dem, radius_cells, sum(part.size for part in parts), former)

@@ -34,10 +34,10 @@ class Valley:
     def terrain(self, box: Box) -> tuple[Grid, Grid, NDArray[np.bool_]]:
         """Bed, Manning's n and walls. The flow path is first followed until it is well out of ``box``."""
         beyond = box.padded(math.ceil(LONGEST_CULVERT_M / self.ground.cell_m))
-        while not self.channel.ended and _inside(self.path[-1:], beyond).all():
+        while not self.channel.ended and beyond.holds(self.path[-1:]).all():
             self._trace(2 * self._traced_m)
         bed, walls = self.ground.elevation(box), np.zeros(box.shape, bool)
-        walls[_index(self.wall, box)] = True
+        walls[box.places_of(self.wall)] = True
         if not self.as_is:
             self._open_path(bed, walls, box)
         return bed, self.ground.roughness(box), walls
@@ -59,7 +59,7 @@ class Valley:
 
     def flood_bypassed_walls(self, rasters: dict[str, Grid], box: Box, wet_m: float) -> None:
         """Where water has gone round the wall and stands on both sides, give it the values of the lower side."""
-        rows, cols = _index(self.wall, box)
+        rows, cols = box.places_of(self.wall)
         if not rows.size:
             return
         depth, bed = np.pad(rasters["depth"], _THICKEST_WALL), self.ground.elevation(box)
@@ -103,16 +103,16 @@ class Valley:
         self.bed_m = means if self.as_is else np.fmin(means, level)
 
     def _open_path(self, bed: Grid, walls: NDArray[np.bool_], box: Box) -> None:
-        bed[_index(self.path, box)] = self.bed_m[_inside(self.path, box)]
+        bed[box.places_of(self.path)] = self.bed_m[box.holds(self.path)]
         # Water passes through cells' sides alone, so a diagonal step needs the lower of its corners opened too.
         here, there = self.path[:-1], self.path[1:]
-        steps = np.flatnonzero((here != there).all(axis=1) & _inside(here, box) & _inside(there, box))
+        steps = np.flatnonzero((here != there).all(axis=1) & box.holds(here) & box.holds(there))
         here, there = here[steps] - box[:2], there[steps] - box[:2]
         open_bed = np.where(walls | np.isnan(bed), np.inf, bed)
         by_row = open_bed[here[:, 0], there[:, 1]] <= open_bed[there[:, 0], here[:, 1]]
         corners = np.where(by_row, here[:, 0], there[:, 0]), np.where(by_row, there[:, 1], here[:, 1])
         np.fmin.at(bed, corners, np.maximum(self.bed_m[steps], self.bed_m[steps + 1]).astype(np.float32))
-        walls[corners] = walls[_index(self.path, box)] = False
+        walls[corners] = walls[box.places_of(self.path)] = False
 
 
 class _Floor:
@@ -127,7 +127,7 @@ class _Floor:
 
     def elevation(self, box: Box) -> Grid:
         heights = self._ground.lowest(box)
-        heights[_index(self._wall, box)] += _UNCLIMBABLE_M
+        heights[box.places_of(self._wall)] += _UNCLIMBABLE_M
         return heights
 
     def roughness(self, box: Box) -> Grid:
@@ -143,14 +143,3 @@ class _Floor:
             return None
         path = fine // self._ground.factor
         return path[np.argmax((path == start).all(axis=1)) :]
-
-
-def _inside(cells: Cells, box: Box) -> NDArray[np.bool_]:
-    rows, cols = cells.T
-    return (box.top <= rows) & (rows < box.bottom) & (box.left <= cols) & (cols < box.right)
-
-
-def _index(cells: Cells, box: Box) -> tuple[Cells, Cells]:
-    """Where those of ``cells`` that lie in ``box`` are, in an array that covers it."""
-    rows, cols = (cells[_inside(cells, box)] - box[:2]).T
-    return rows, cols

@@ -144,9 +144,8 @@ class _LowerDams:
         toes = listed.copy()
         for row, record in enumerate(records):
             if not isinstance(record, DamError):
-                toes[row] = move_points(shapely.get_coordinates(unpack_shape(record["path"]))[:1], record["crs"], crs)[
-                    0
-                ]
+                toe = shapely.get_coordinates(unpack_shape(record["path"]))[:1]
+                toes[row] = move_points(toe, record["crs"], crs)[0]
         self._listed, self._toes = Places(listed, crs), Places(toes, crs)
         by_height = dams.reset_index(drop=True).sort_values(
             ["breach_height_m", "dam_id"], ascending=[True, False], na_position="first"
