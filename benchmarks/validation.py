@@ -25,6 +25,7 @@ CASES = {
     "cells": shortcuts.large_cells,
     "carried": shortcuts.carried_on,
     "waves": shortcuts.slowed_waves,
+    "steps": shortcuts.local_steps,
     "breaches": breaches.relations,
 }
 

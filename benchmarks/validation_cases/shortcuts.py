@@ -11,7 +11,7 @@ import rasterio
 from rasterio.enums import Resampling
 
 import damrisk_gis as dr
-from damrisk_gis.inundation.shallow_water import dam_break, window
+from damrisk_gis.inundation.shallow_water import dam_break, model, window
 from damrisk_gis.units import ACRE_FOOT
 from validation_cases import Rows
 from validation_cases.regions import on_grid
@@ -58,6 +58,18 @@ def slowed_waves(data: Path, out: Path) -> Rows:
         with mock.patch.object(window, "_LEAST_WAVE_DEPTH_M", least_m):
             found = dr.inundate(*inputs, out=folders[-1], options=options, workers=1)
     return [{"change": "Wake, slowed waves"} | _compared(*folders, found["dam_id"])]
+
+
+def local_steps(data: Path, out: Path) -> Rows:
+    """Every third of the north's dams, with one time step for the whole of each flood and with local ones."""
+    pd.read_csv(data / "north" / "dams.csv").iloc[::3].to_csv(table := out / "steps.csv", index=False)
+    options = dr.FloodOptions(method="2d", dem_units="m", former_rules=("cascades",))
+    logging.getLogger("damrisk_gis").setLevel(logging.ERROR)
+    folders = out / "steps-one", out / "steps-local"
+    for folder, longest in zip(folders, (1, model.LONGEST_TURN), strict=True):
+        with mock.patch.object(model, "LONGEST_TURN", longest):
+            found = dr.inundate(table, data / "north" / "dem_3as.tif", out=folder, options=options, workers=1)
+    return [{"change": "North, local time steps"} | _compared(*folders, found["dam_id"][found["status"] == "ok"])]
 
 
 def carried_on(data: Path, out: Path) -> Rows:

@@ -76,6 +76,7 @@ def estimate_flood(ground: Ground, failure: Failure, rules: Rules) -> Estimate:
         flood = estimate_reach(land, site, hydrograph, pool_depth_m=failure.pool_depth_m, **limits)
     else:
         limits |= {"as_is": rules.as_is, "fixed_cell": rules.fixed_cell, "fine_map": "cells" not in rules.former}
+        limits["local_steps"] = limits["fine_map"] and not rules.as_is
         flood = simulate_flood(land, site, hydrograph, duration_s=failure.duration_s, **limits)
     flood = shore.without_water(flood) if shore else flood
     # So little of such a flood is seen that counting what lies in it would make the dam look harmless.

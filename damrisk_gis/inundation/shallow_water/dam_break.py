@@ -34,6 +34,7 @@ def simulate_flood(
     as_is: bool = False,
     fixed_cell: bool = False,
     fine_map: bool = False,
+    local_steps: bool = False,
     max_cells: int = 16_000_000,
     deadline: float | None = None,
 ) -> Flood:
@@ -42,8 +43,8 @@ def simulate_flood(
     Cells are a whole multiple of the ground's, chosen from the flood's size unless ``fixed_cell``. A flood that is too
     much work on them starts again on larger ones; with ``fine_map`` it carries on over those instead, and is put back
     on the ground's own. ``as_is`` keeps the ground's cells too, leaves out the dam and the culverts, and spreads the
-    inflow over 3 x 3 cells. ``DamError`` is raised if the window would pass ``max_cells``, or when
-    ``time.monotonic()`` passes ``deadline``.
+    inflow over 3 x 3 cells. With ``local_steps``, slow water takes longer time steps than fast. ``DamError`` is raised
+    if the window would pass ``max_cells``, or when ``time.monotonic()`` passes ``deadline``.
     """
     fixed = fixed_cell or as_is
     factor = 1 if fixed else max(1, round(_first_cell_m(hydrograph) / ground.cell_m))
@@ -56,7 +57,9 @@ def simulate_flood(
         updates = _affordable_updates(hydrograph, first_stage=fine_map and not stages) if changes_left else math.inf
         limits = Limits(max_cells, updates, deadline)
         try:
-            water = Window(valley, hydrograph, valley.breach_cells(breach_m), limits, run.water)
+            water = Window(
+                valley, hydrograph, valley.breach_cells(breach_m), limits, run.water, local_steps=local_steps
+            )
             run.finish_in(water)
             break
         except DamError as error:

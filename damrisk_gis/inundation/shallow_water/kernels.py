@@ -38,12 +38,15 @@ from damrisk_gis.inundation.shallow_water.layout import (
     PEAK_SPEED,
     QX,
     QY,
+    SIGNAL,
     SIGNAL_SPEED,
     STEPS,
     TIME,
     UPDATES,
+    WAITED,
     Flags,
     Numbers,
+    Paces,
     State,
     Strips,
     U,
@@ -51,6 +54,7 @@ from damrisk_gis.inundation.shallow_water.layout import (
     compiled,
 )
 from damrisk_gis.inundation.shallow_water.strips import wake
+from damrisk_gis.inundation.shallow_water.turns import choose, keep_flow, note_signal
 from damrisk_gis.units import GRAVITY
 
 FILM_SHARE = 0.05  # Water thinner than this share of the wet threshold stays where it is.
@@ -140,10 +144,10 @@ def _face(
 
 
 @inlined
-def _accelerate(state: State, strips: Strips, old: int, new: int, step: float, film: float, wave_m: float) -> None:
+def _accelerate(state: State, paces: Paces, strips: Strips, old: int, new: int, film: float, wave_m: float) -> None:
     columns, plane = state.shape[2], state.shape[1] * state.shape[2]
     for strip in strips:
-        at = strip * WIDTH
+        at, step = strip * WIDTH, paces[np.uint64(strip), WAITED]
         u, qx = _face(state, at, plane, 1, columns, (old + U) * plane, (old + V) * plane, step, film, wave_m)
         v, qy = _face(state, at, plane, columns, 1, (old + V) * plane, (old + U) * plane, step, film, wave_m)
         store(state, (new + U) * plane + at, u)
@@ -153,7 +157,9 @@ def _accelerate(state: State, strips: Strips, old: int, new: int, step: float, f
 
 
 @inlined
-def _record(state: State, strips: Strips, flow: int, time: float, wet_m: float, cell_m: float, wave_m: float) -> float:
+def _record(
+    state: State, paces: Paces, strips: Strips, flow: int, time: float, wet_m: float, cell_m: float, wave_m: float
+) -> float:
     """Update the peaks and the eddy mixing, and return the speed that limits the next step.
 
     That speed is never below the sum of a cell's outward velocities, so no cell can give more water than it holds.
@@ -168,10 +174,11 @@ def _record(state: State, strips: Strips, flow: int, time: float, wet_m: float, 
         north, south = load(state, (flow + V) * plane + at), load(state, (flow + V) * plane + at + columns)
         outward = larger(east, 0) + larger(0 - west, 0) + larger(south, 0) + larger(0 - north, 0)
         fastest = larger(larger(magnitude(west), magnitude(east)), larger(magnitude(north), magnitude(south)))
-        wave_depth = smaller(depth, _wave_depth(fastest, wave_m))
+        wave_depth = smaller(larger(depth, 0), _wave_depth(fastest, wave_m))
         wave = outward + root(wave_depth * (2 * GRAVITY))
         if not bits_above(depth, wet_m):
             signal = larger(signal, wave)
+            note_signal(paces, np.uint64(strip), larger(wave, fastest))
             store(state, MIXING * plane + at, repeat(0))
             continue
         qx = load(state, (flow + QX) * plane + at) + load(state, (flow + QX) * plane + at + 1)
@@ -186,7 +193,9 @@ def _record(state: State, strips: Strips, flow: int, time: float, wet_m: float, 
         squeeze = if_above(depth, wet_m, larger(west - east + north - south, 0), 0)
         mixing = shear * smaller(depth, cell_m) * eddy_scale + squeeze * BORE_COEFFICIENT
         store(state, MIXING * plane + at, 2 * mixing * depth)
-        signal = larger(signal, wave + 8 * mixing * wave_depth / larger(depth, film))
+        wave = wave + 8 * mixing * wave_depth / larger(depth, film)
+        signal = larger(signal, wave)
+        note_signal(paces, np.uint64(strip), larger(wave, fastest))
         peak = load(state, PEAK_DEPTH * plane + at)
         if bits_above(depth, peak):
             store(state, ARRIVAL * plane + at, if_above(peak, wet_m, load(state, ARRIVAL * plane + at), time))
@@ -199,11 +208,11 @@ def _record(state: State, strips: Strips, flow: int, time: float, wet_m: float, 
 @inlined
 def _move(
     state: State,
+    paces: Paces,
     strips: Strips,
     in_order: int,
     old: int,
     new: int,
-    step: float,
     time: float,
     wet_m: float,
     cell_m: float,
@@ -215,16 +224,18 @@ def _move(
     """
     film, lag = np.float32(wet_m * FILM_SHARE), state.shape[2] // WIDTH + 1
     signal, recorded = 0.0, 0
-    _accelerate(state, strips[in_order:], old, new, step, film, wave_m)
+    _accelerate(state, paces, strips[in_order:], old, new, film, wave_m)
     for first in range(0, in_order, _STRIPS_TOGETHER):
         last = min(first + _STRIPS_TOGETHER, in_order)
-        _accelerate(state, strips[first:last], old, new, step, film, wave_m)
-        ready = len(strips) if last == in_order else last
-        while last < in_order and ready > recorded and strips[ready - 1] + lag >= strips[last]:
+        _accelerate(state, paces, strips[first:last], old, new, film, wave_m)
+        if last == in_order:
+            break
+        ready = last
+        while ready > recorded and strips[ready - 1] + lag >= strips[last]:
             ready -= 1
-        signal = max(signal, _record(state, strips[recorded:ready], new, time, wet_m, cell_m, wave_m))
+        signal = max(signal, _record(state, paces, strips[recorded:ready], new, time, wet_m, cell_m, wave_m))
         recorded = ready
-    return signal
+    return max(signal, _record(state, paces, strips[recorded:], new, time, wet_m, cell_m, wave_m))
 
 
 @inlined
@@ -267,23 +278,27 @@ def advance(
     until_s: float,
     steps: int,
     wave_depth_m: float,
+    paces: Paces,
+    longest_turn: int,
 ) -> bool:
     """Take up to ``steps`` steps towards ``until_s``. Returns True, early, if water has come near the arrays' edge.
 
     ``inflow`` has rows of times, discharges and volumes so far, shared equally by ``inflow_cells`` (row, column).
-    Waves run no faster than in still water ``wave_depth_m`` deep, unless the water is fast too.
+    Waves run no faster than in still water ``wave_depth_m`` deep, unless the water is fast too. Slow water takes
+    up to ``longest_turn`` steps as one, which is a power of two.
     """
     count, flow, near_edge = int(clock[AWAKE_COUNT]), int(clock[CURRENT_FLOW]), False
     in_order, film = count, np.float32(wet_m * FILM_SHARE)
     wave_m = np.float32(wave_depth_m)
     times, flows, volumes = inflow[0], inflow[1], inflow[2]
+    per_row, lists = state.shape[2] // WIDTH, np.empty((2, len(strips)), np.int64)
     for _ in range(steps):
         remaining = until_s - clock[TIME]
         if remaining <= 0 or near_edge:
             break
-        seconds = min(COURANT * cell_m / max(clock[SIGNAL_SPEED], 1e-9), longest_step_s)
+        allowed_s = min(COURANT * cell_m / max(clock[SIGNAL_SPEED], 1e-9), longest_step_s)
         # Even steps up to the end: a run of long steps broken by short ones would feed the shortest waves.
-        seconds = remaining / np.ceil(remaining / seconds)
+        seconds = remaining / np.ceil(remaining / allowed_s)
         clock[TIME] = until_s if seconds >= remaining else clock[TIME] + seconds
         step = np.float32(seconds / cell_m)
 
@@ -292,15 +307,26 @@ def advance(
         for index in range(len(inflow_cells)):
             added = (volume - clock[INFLOW]) / (len(inflow_cells) * cell_m * cell_m)
             state[DEPTH, inflow_cells[index, 0], inflow_cells[index, 1]] += added
+            if added > 0:
+                paces[inflow_cells[index, 0] * per_row + inflow_cells[index, 1] // WIDTH, SIGNAL] = np.inf
         clock[INFLOW] = volume
         count, drained, near_edge = wake(state, flags, wet_lanes, strips, count, film)
         clock[OUTFLOW] += drained * cell_m * cell_m
 
         old, flow = flow, FLOW + OTHER_FLOW - flow
-        clock[SIGNAL_SPEED] = _move(
-            state, strips[:count], in_order, old, flow, step, clock[TIME], wet_m, cell_m, wave_m
-        )
         clock[STEPS] += 1
+        # Strips of one pace move together: the next chance for those that wait is as far off as this step's lowest bit.
+        turn = int(clock[STEPS]) & -int(clock[STEPS])
+        ahead = np.float32(turn * allowed_s / cell_m if turn < longest_turn else np.inf)
+        ordered, pausing = choose(paces, strips[:in_order], per_row, step, ahead, np.float32(COURANT), lists)
+        keep_flow(state, lists[1, :pausing], old, flow)
+        moving = ordered
+        for strip in strips[in_order:count]:
+            lists[0, moving], paces[strip, WAITED] = strip, step
+            moving += 1
+        signal = _move(state, paces, lists[0, :moving], ordered, old, flow, clock[TIME], wet_m, cell_m, wave_m)
+        # Those that wait rely on the steps growing no longer.
+        clock[SIGNAL_SPEED] = signal if moving == count else max(signal, COURANT * cell_m / allowed_s)
         clock[UPDATES] += count * WIDTH
     clock[AWAKE_COUNT], clock[CURRENT_FLOW] = count, flow
     return near_edge

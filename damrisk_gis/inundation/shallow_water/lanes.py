@@ -145,12 +145,22 @@ def bits_above(typing: Any, value: Any, limit: Any) -> Any:
 @intrinsic
 def largest(typing: Any, lanes: Any) -> Any:
     def build(builder: Any, a: Any) -> Any:
-        result, *others = (builder.extract_element(a, ir.IntType(32)(lane)) for lane in range(WIDTH))
-        for other in others:
-            result = builder.select(builder.fcmp_ordered(">", other, result), other, result)
-        return result
+        for apart in (4, 2, 1):
+            b = builder.shuffle_vector(a, a, _INTEGERS([lane ^ apart for lane in range(WIDTH)]))
+            a = builder.select(builder.fcmp_ordered(">", b, a), b, a)
+        return builder.extract_element(a, ir.IntType(32)(0))
 
     return _lowered(types.float32(lanes), build)
+
+
+@intrinsic
+def first_lane(typing: Any, lanes: Any) -> Any:
+    return _lowered(types.float32(lanes), lambda builder, a: builder.extract_element(a, ir.IntType(32)(0)))
+
+
+@intrinsic
+def last_lane(typing: Any, lanes: Any) -> Any:
+    return _lowered(types.float32(lanes), lambda builder, a: builder.extract_element(a, ir.IntType(32)(WIDTH - 1)))
 
 
 @intrinsic

@@ -13,6 +13,7 @@ from damrisk_gis.compiling import kernel_with
 State = NDArray[np.float32]
 Flags = NDArray[np.uint8]
 Strips = NDArray[np.int64]
+Paces = NDArray[np.float32]
 Numbers = NDArray[np.float64]
 
 # Planes. FRICTION is g n^2 dx; MIXING is 2 h nu / dx; the two speed peaks are squared.
@@ -24,6 +25,10 @@ PLANES = 17
 
 # A strip's flags.
 AWAKE, HAS_OUTLET, NEAR_EDGE = 1, 2, 4
+
+# Columns of a strip's pace: the speed that limits its step, that speed at its two ends, and the time since it last
+# took a step, over the cell size.
+SIGNAL, WEST_SIGNAL, EAST_SIGNAL, WAITED = range(4)
 
 # Entries of the clock array, which carries a run from one call to the next.
 TIME, SIGNAL_SPEED, INFLOW, OUTFLOW, STEPS, UPDATES, CURRENT_FLOW, AWAKE_COUNT = range(8)

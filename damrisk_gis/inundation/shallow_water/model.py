@@ -20,6 +20,7 @@ Mask = NDArray[np.bool_]
 WET_M = 0.1
 LEAST_OUTLET_SLOPE = 0.001
 BATCH_STEPS = 32
+LONGEST_TURN = 16
 PAD = 4  # Cells round the caller's arrays: outlets, then walls for the kernels to read.
 
 
@@ -29,7 +30,7 @@ class ShallowWater:
     ``bed_m`` is NaN where there is no ground. ``nodata`` says whether such cells hold water back or let it leave, and
     ``edges`` does so for the array's border; cells in ``walls`` always hold it. ``inflow`` is shared equally among
     ``inflow_cells``. Peaks and arrival are kept where water is deeper than ``wet_m``; under a twentieth of that
-    it does not flow.
+    it does not flow. With ``local_steps``, slow water takes several time steps as one.
 
     >>> tank = ShallowWater(np.zeros((1, 4)), 10, 0.1, depth_m=[[4, 0, 0, 0]])
     >>> tank.run(20_000)
@@ -50,6 +51,7 @@ class ShallowWater:
         inflow: Hydrograph | None = None,
         inflow_cells: Sequence[Cell] | NDArray[np.integer] = (),
         wet_m: float = WET_M,
+        local_steps: bool = False,
     ) -> None:
         if not (0 < cell_m < math.inf and 0 < wet_m < math.inf):
             raise InputError("The cell size and the wet threshold must be above zero.")
@@ -58,7 +60,7 @@ class ShallowWater:
         self.cell_m, self.wet_m = float(cell_m), float(wet_m)
         self._open_edges, self._open_nodata = edges == "open", nodata == "outlet"
         self._clock = np.zeros(8)
-        self._wave_depth_m = layout.WALL_M
+        self._wave_depth_m, self._longest_turn = layout.WALL_M, LONGEST_TURN if local_steps else 1
         self._clock[layout.CURRENT_FLOW] = layout.FLOW
         ground = self._lay(bed_m, manning, walls)
         self._set_inflow(inflow, np.array(inflow_cells, np.int64).reshape(-1, 2), ground)
@@ -144,6 +146,8 @@ class ShallowWater:
             float(until_s),
             BATCH_STEPS,
             self._wave_depth_m,
+            self._paces,
+            self._longest_turn,
         )
         self._tidy()
         return near_edge
@@ -160,12 +164,14 @@ class ShallowWater:
         self._strips[: strips.size] = strips
         self._clock[layout.AWAKE_COUNT] = strips.size
         self._tidy()
+        self._paces[self._awake, layout.SIGNAL] = np.inf
 
     def _tidy(self) -> None:
         self._clock[layout.AWAKE_COUNT] = tidy(
             self._state,
             self._flags,
             self._wet_lanes,
+            self._paces,
             self._strips,
             self._awake.size,
             self._inflow_cells,
@@ -192,6 +198,7 @@ class ShallowWater:
         self._plane(layout.FRICTION)[:] = roughness**2 * np.float32(GRAVITY * self.cell_m)
         self._flags = np.zeros(rows * per_row, np.uint8)
         self._wet_lanes = np.zeros(rows * per_row, np.uint8)
+        self._paces = np.zeros((rows * per_row, 4), np.float32)
         self._strips = np.zeros(rows * per_row, np.int64)
 
         leaks = np.full(self._state.shape[1:], self._open_edges)

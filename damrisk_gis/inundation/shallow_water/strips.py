@@ -17,6 +17,7 @@ from damrisk_gis.inundation.shallow_water.layout import (
     PLANES,
     WALL_M,
     Flags,
+    Paces,
     State,
     Strips,
     compiled,
@@ -71,6 +72,7 @@ def tidy(
     state: State,
     flags: Flags,
     wet_lanes: Flags,
+    paces: Paces,
     strips: Strips,
     count: int,
     inflow_cells: NDArray[np.int64],
@@ -96,6 +98,7 @@ def tidy(
                 flags[other] |= AWAKE
     for index in range(count):
         if not flags[strips[index]] & AWAKE:
+            paces[strips[index]] = 0
             for flow_plane in range(MIXING, PLANES):
                 store(state, flow_plane * plane + strips[index] * WIDTH, repeat(0))
     count = 0

@@ -39,7 +39,14 @@ class Window(ShallowWater):
     """
 
     def __init__(
-        self, valley: Valley, hydrograph: Hydrograph, source: Cells, limits: Limits, earlier: "Window | None" = None
+        self,
+        valley: Valley,
+        hydrograph: Hydrograph,
+        source: Cells,
+        limits: Limits,
+        earlier: "Window | None" = None,
+        *,
+        local_steps: bool = False,
     ) -> None:
         self.valley, self._limits = valley, limits
         rising = np.diff(hydrograph.discharge_m3s, prepend=0) > _NOTABLE_RISE * hydrograph.peak_m3s
@@ -51,7 +58,14 @@ class Window(ShallowWater):
         bed, manning, walls = valley.terrain(self.box)
         cells = source - self.box[:2]
         super().__init__(
-            bed, valley.ground.cell_m, manning, nodata="outlet", walls=walls, inflow=hydrograph, inflow_cells=cells
+            bed,
+            valley.ground.cell_m,
+            manning,
+            nodata="outlet",
+            walls=walls,
+            inflow=hydrograph,
+            inflow_cells=cells,
+            local_steps=local_steps,
         )
         self._fit_to_box()
         self._inherited_m, self._inherited_box = np.zeros((0, 0), np.float32), Box(*self.box[:2], *self.box[:2])

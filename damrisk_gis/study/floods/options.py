@@ -71,7 +71,7 @@ class FloodOptions(BreachOptions):
         "Rules of the first release to keep",
         "all, or some of: sea (flood it like land), dikes (each releases its whole pool), height (the listed height, "
         "not that above the streambed), cascades (none), reach (end it by its storage), cells (map a 2D flood on the "
-        "solver's cells).",
+        "solver's cells, with one time step).",
         metavar="RULE,...",
         many=True,
     )

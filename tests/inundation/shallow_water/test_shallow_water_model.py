@@ -1,4 +1,5 @@
 import math
+from unittest import mock
 
 import numpy as np
 import pytest
@@ -12,6 +13,12 @@ from damrisk_gis.inundation.shallow_water import ShallowWater, kernels
 
 G = 9.80665
 X = np.arange(1000) - 499.5
+
+
+@pytest.fixture(autouse=True, scope="module", params=[False, True], ids=["one step", "local steps"])
+def local_steps(request):
+    with mock.patch.dict(ShallowWater.__init__.__kwdefaults__, local_steps=request.param):
+        yield request.param
 
 
 def dam_break(upstream, downstream, seconds):
@@ -119,13 +126,15 @@ def test_volume_is_conserved_and_depth_stays_positive_on_any_ground(seed, edges,
     assert water.depth_m.min() >= 0
 
 
-def test_a_round_wave_is_the_same_in_every_direction():
+def test_a_round_wave_is_the_same_in_every_direction(local_steps):
     distance = np.hypot(*(np.indices((101, 101)) - 50))
     water = ShallowWater(np.zeros((101, 101)), 5, 0.03, depth_m=np.where(distance < 10, 4, 0))
     water.run(25)
     depth = water.depth_m
+    # Local steps are shared along rows of eight cells, so they differ a little with direction.
+    within_m = 0.01 * depth.max() if local_steps else 2e-3
     for turned in (depth.T, depth[::-1], depth[:, ::-1]):
-        assert np.abs(turned - depth).max() < 2e-3
+        assert np.abs(turned - depth).max() < within_m
     assert depth[50, 75] == pytest.approx(depth[65, 70], rel=0.1)
 
 
@@ -145,6 +154,35 @@ def test_a_diagonal_wall_one_cell_thick_is_watertight():
     water.run(500)
     assert water.depth_m[rows < cols].min() > 1
     assert not water.rasters()["depth"][rows >= cols].any()
+
+
+@pytest.mark.parametrize("turns", range(4))
+def test_a_torrent_that_spreads_over_a_plain_is_the_same_by_local_steps(turns):
+    rows, cols = np.indices((61, 120))
+    gorge = np.maximum(30 - cols, 0) * (1 + 0.5 * np.abs(rows - 30))
+    bed = np.rot90(gorge - 0.005 * cols + np.random.default_rng(turns).normal(0, 0.05, rows.shape), turns)
+    source = np.argwhere(np.rot90((rows == 30) & (cols == 2), turns))
+    peaks = []
+    for is_local in (False, True):
+        water = ShallowWater(bed, 10, 0.04, edges="open", inflow=steady(150), inflow_cells=source, local_steps=is_local)
+        water.run(1500)
+        assert abs(water.volume_error) < 1e-4
+        peaks.append(water.rasters())
+    assert not np.array_equal(peaks[0]["depth"], peaks[1]["depth"])
+    for name, values in peaks[0].items():
+        assert np.nansum(np.abs(peaks[1][name] - values)) < 0.02 * np.nansum(values), name
+
+
+def test_a_pool_beside_a_torrent_is_not_stirred_by_unlike_steps():
+    # The chute in the first rows keeps the step short, and the pool's shelving bed gives it every length of turn.
+    rows, cols = np.indices((44, 64))
+    bed = np.where(rows < 3, -3.0 * cols, -0.01 - 12 * ((rows - 4) / 40) ** 3)
+    depth = np.where(rows > 3, -bed + np.random.default_rng(0).uniform(-0.005, 0.005, bed.shape), 0)
+    bed[:3, -1] = np.nan
+    flow = {"inflow": steady(600), "inflow_cells": [(0, 0), (1, 0), (2, 0)]}
+    water = ShallowWater(bed, 10, 0.02, depth_m=depth, walls=rows == 3, nodata="outlet", **flow)
+    water.run(10_000)
+    assert np.abs((bed + water.depth_m)[4:]).max() < 0.01
 
 
 def test_dry_ground_costs_no_work():
