@@ -9,6 +9,7 @@ from typing import Any
 
 MOVED = {
     "exposure.projection": "geo.projection",
+    "inundation.shallow_water.lanes": "inundation.lanes",
     "io.annotation_rows": "io.tables.annotation_rows",
     "io.attribute_tables": "io.tables.attribute_tables",
     "io.breach_grids": "io.risk_tables.breach_grids",

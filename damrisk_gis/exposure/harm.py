@@ -26,6 +26,8 @@ class Harm:
 
 def with_danger(features: Features) -> Features:
     """Add ``in_danger``: 1 or 0, and NaN without a depth."""
+    if not len(features):
+        return features.adding(in_danger=np.empty(0))
     place = place_of(features.columns, len(features))
     return features.adding(in_danger=np.where(np.isnan(place["depth_m"]), np.nan, _margins(place) <= 0))
 

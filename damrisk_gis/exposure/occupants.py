@@ -38,8 +38,8 @@ def at_work(kind: NDArray, occupancy: NDArray, floor_area_m2: Floats) -> tuple[F
         where_text(occupancy, lambda use: any(use.lower() in own for own in _FACILITY_WORDS.values()))
     )
     named = named[kind[named] != "house"]
-    for facility, words in _FACILITY_WORDS.items():
-        rows = named[np.isin([use.lower() for use in occupancy[named]], words)]
+    for facility, words in _FACILITY_WORDS.items() if len(named) else ():
+        rows = named[[use.lower() in words for use in occupancy[named]]]
         by_day, by_night = PER_FACILITY[facility]
         # One of a campus's many buildings holds only its share.
         day[rows] = np.where(floor_area_m2[rows] > 0, np.minimum(4 * workers[rows], by_day), by_day)

@@ -1,20 +1,24 @@
 """The way down from a cell: steepest first, then out of pits, across lakes and under road fills."""
 
-import heapq
 import math
 
 import numpy as np
 from numpy.typing import NDArray
 
-from damrisk_gis.compiling import kernel, kernel_with
+from damrisk_gis.compiling import inlined, kernel
 from damrisk_gis.geo.grids import Box, Cell, Grid
 from damrisk_gis.inundation.ground import Ground
+from damrisk_gis.inundation.heap import enlarged, pop, push
+
+Cells = NDArray[np.int64]
 
 LONGEST_CULVERT_M = 300.0
 SHALLOW_PIT_M = 1.0
 
 _GOING, _NEEDS_ROOM, _LEFT_DEM, _SINK = range(4)
 _FIRST_RADIUS, _LARGEST_RADIUS = 64, 2048
+_ROOM_TO_GROW = 3
+_FIRST_HEAP_ROWS = 256
 _LEAST_DROP_M = 0.001
 _EDGE_LIP_M = 0.3
 _STRAIGHTENING = 1e-5
@@ -40,20 +44,30 @@ class Descent:
         return self._cells[:count], self._heights[:count], self._ended and not far_enough.size
 
     def _walk_on(self, ground: Ground, length_m: float) -> None:
-        cells, heights, stops_m, radius = [self._cells], [self._heights], [self._stops_m], _FIRST_RADIUS
+        cells, heights, stops_m = [self._cells], [self._heights], [self._stops_m]
+        margins = first_margins = [_FIRST_RADIUS] * 4
         while True:
-            box = Box.around(tuple(cells[-1][-1].tolist()), radius)
-            window = ground.elevation(box)
+            (row, col), (up, left, down, right) = cells[-1][-1].tolist(), margins
+            box = Box(row - up, col - left, row + down + 1, col + right + 1)
+            window, searched = ground.elevation(box), np.zeros(4, np.int64)
             if not heights[0].size:
-                heights[0] = np.array([window[radius, radius]], np.float64)
-            path, stops, self._walked_m, state = _walk(window, self._walked_m, float(length_m), float(ground.cell_m))
+                heights[0] = np.array([window[up, left]], np.float64)
+            lengths = self._walked_m, float(length_m), float(ground.cell_m)
+            path, stops, self._walked_m, state = _walk(window, up * box.shape[1] + left, *lengths, searched)
             if len(path):
                 cells.append(path + box[:2])
                 heights.append(window[path[:, 0], path[:, 1]])
                 stops_m.append(stops)
-            radius = _FIRST_RADIUS if len(path) else radius * 2
-            if state != _NEEDS_ROOM or radius > _LARGEST_RADIUS:
+            if state != _NEEDS_ROOM:
                 break
+            if len(path):
+                margins = first_margins
+                continue
+            # A lake is long and narrow, so the window grows only on the sides to which the search went.
+            reached = np.abs(searched - (up, left, up, left))
+            if reached.max() >= _LARGEST_RADIUS:
+                break
+            margins = np.clip(_ROOM_TO_GROW * reached, margins, _LARGEST_RADIUS).tolist()
         self._cells, self._heights, self._stops_m = (
             np.concatenate(cells),
             np.concatenate(heights),
@@ -63,16 +77,21 @@ class Descent:
 
 
 @kernel
-def _walk(heights: Grid, walked: float, length_m: float, cell_m: float) -> tuple[NDArray, NDArray, float, int]:
-    """The cells after the middle one; their stops; the distance walked by their end; and why the walk stopped."""
+def _walk(
+    heights: Grid, cell: int, walked: float, length_m: float, cell_m: float, searched: Cells
+) -> tuple[NDArray, NDArray, float, int]:
+    """The cells after ``cell``; their stops; the distance walked by their end; and why the walk stopped.
+
+    ``searched`` is given the first and last row and column of the latest search for a way out of a pit.
+    """
     rows, cols = heights.shape
     z = heights.ravel()
-    cell = z.size // 2
     path, stops = [cell], [walked]
-    parent = np.empty(z.size, np.int32)
+    parent = np.full(heights.shape, -1, np.int32)
     state = _GOING
     while walked < length_m and state == _GOING:
-        if _on_rim(cell, rows, cols):
+        row, col = divmod(cell, cols)
+        if row == 0 or col == 0 or row == rows - 1 or col == cols - 1:
             state = _NEEDS_ROOM
             break
         end, steepest = -1, 0.0
@@ -84,17 +103,17 @@ def _walk(heights: Grid, walked: float, length_m: float, cell_m: float) -> tuple
         if end >= 0:
             route = [end]
         else:
-            end, spill, state = _overflow(z, rows, cols, cell, cell_m, parent)
+            end, spill, state = _overflow(z, cell, cell_m, _cleared(parent, searched, cell), searched, rows, cols)
             if state == _NEEDS_ROOM:
                 break
-            route = _route(parent, cell, end)
+            route = _route(parent.ravel(), cell, end)
             if state == _GOING and spill > z[cell] + SHALLOW_PIT_M:
                 highest = z[cell] + 1.5 * (spill - z[cell]) + 1.0
-                end, state = _culvert(z, rows, cols, cell, cell_m, highest, parent)
+                end, state = _culvert(z, cell, cell_m, highest, _cleared(parent, searched, cell), searched, rows, cols)
                 if state == _NEEDS_ROOM:
                     break
                 if end >= 0:
-                    route = _route(parent, cell, end)
+                    route = _route(parent.ravel(), cell, end)
         for other in route[::-1]:
             walked += cell_m * (1.0 if abs(other - cell) == 1 or abs(other - cell) == cols else math.sqrt(2.0))
             path.append(other)
@@ -108,24 +127,27 @@ def _walk(heights: Grid, walked: float, length_m: float, cell_m: float) -> tuple
 
 @kernel
 def _overflow(
-    z: Grid, rows: int, cols: int, pit: int, cell_m: float, parent: NDArray[np.int32]
+    z: Grid, pit: int, cell_m: float, parent: NDArray[np.int32], searched: Cells, rows: int, cols: int
 ) -> tuple[int, float, int]:
     """Fill the pit, lowest cells first, until lower ground is found. Gives that cell and the level of the spill."""
-    parent[:] = -1
     parent[pit] = pit
-    heap = [(np.float64(z[pit]), pit, 0.0)]
+    heap = np.empty((_FIRST_HEAP_ROWS, 3))
+    waiting = push(heap, 0, z[pit], pit, 0.0)
     spill, exit_cell, exit_level = np.float64(z[pit]), -1, np.inf
     cell = pit
     for _ in range(_MOST_CELLS_SEARCHED):
-        if not heap:
+        if not waiting:
             break
-        _, cell, distance = heapq.heappop(heap)
+        if waiting + 8 > len(heap):
+            heap = enlarged(heap)
+        (_, cell, distance), waiting = pop(heap, waiting), waiting - 1
+        is_on_rim = _visit(searched, cell, rows, cols)
         spill = max(spill, z[cell])
         if z[cell] < z[pit] - _LEAST_DROP_M:
             return cell, spill, _GOING
         if spill > exit_level + _EDGE_LIP_M:
             break
-        if _on_rim(cell, rows, cols):
+        if is_on_rim:
             return cell, spill, _NEEDS_ROOM
         for k in range(8):
             other, step = _neighbour(cell, k, cols)
@@ -135,25 +157,28 @@ def _overflow(
             elif parent[other] < 0:
                 parent[other] = cell
                 further = distance + step * cell_m
-                heapq.heappush(heap, (z[other] + _STRAIGHTENING * further, other, further))
+                waiting = push(heap, waiting, z[other] + _STRAIGHTENING * further, other, further)
     return (exit_cell, spill, _LEFT_DEM) if exit_cell >= 0 else (cell, spill, _SINK)
 
 
 @kernel
 def _culvert(
-    z: Grid, rows: int, cols: int, pit: int, cell_m: float, highest: float, parent: NDArray[np.int32]
+    z: Grid, pit: int, cell_m: float, highest: float, parent: NDArray[np.int32], searched: Cells, rows: int, cols: int
 ) -> tuple[int, int]:
     """The way to lower ground that needs the least digging, if a culvert would reach; otherwise -1."""
-    parent[:] = -1
-    heap = [(0.0, pit, pit, 0.0)]
-    while heap:
-        cost, cell, previous, dug_m = heapq.heappop(heap)
+    heap = np.empty((_FIRST_HEAP_ROWS, 3))
+    waiting = push(heap, 0, 0.0, pit * z.size + pit, 0.0)
+    while waiting:
+        if waiting + 8 > len(heap):
+            heap = enlarged(heap)
+        (cost, both, dug_m), waiting = pop(heap, waiting), waiting - 1
+        cell, previous = divmod(both, z.size)
         if parent[cell] >= 0:
             continue
-        parent[cell] = previous
+        parent[cell], is_on_rim = previous, _visit(searched, cell, rows, cols)
         if z[cell] < z[pit] - _LEAST_DROP_M:
             return cell, _GOING
-        if _on_rim(cell, rows, cols):
+        if is_on_rim:
             return cell, _NEEDS_ROOM
         for k in range(8):
             other, step = _neighbour(cell, k, cols)
@@ -161,7 +186,7 @@ def _culvert(
                 cut = max(np.float64(z[other] - z[pit]), 0.0)
                 dug = dug_m + step * cell_m * (cut > SHALLOW_PIT_M / 2)
                 if dug <= LONGEST_CULVERT_M:
-                    heapq.heappush(heap, (cost + step * (cut + 0.01), other, cell, dug))
+                    waiting = push(heap, waiting, cost + step * (cut + 0.01), other * z.size + cell, dug)
     return -1, _GOING
 
 
@@ -174,13 +199,24 @@ def _route(parent: NDArray[np.int32], start: int, end: int) -> list[int]:
     return route[:-1]
 
 
-@kernel_with(inline="always")
-def _on_rim(cell: int, rows: int, cols: int) -> bool:
+@kernel
+def _cleared(parent: NDArray[np.int32], searched: Cells, pit: int) -> NDArray[np.int32]:
+    """Wipe out the last search, and start the bounds of the next."""
+    parent[max(searched[0] - 1, 0) : searched[2] + 2, max(searched[1] - 1, 0) : searched[3] + 2] = -1
+    searched[::2], searched[1::2] = divmod(pit, parent.shape[1])
+    return parent.ravel()
+
+
+@inlined
+def _visit(searched: Cells, cell: int, rows: int, cols: int) -> bool:
+    """Widen the bounds to hold the cell, and say whether it is on the window's rim."""
     row, col = divmod(cell, cols)
+    searched[0], searched[1] = min(searched[0], row), min(searched[1], col)
+    searched[2], searched[3] = max(searched[2], row), max(searched[3], col)
     return row == 0 or col == 0 or row == rows - 1 or col == cols - 1
 
 
-@kernel
+@inlined
 def _neighbour(cell: int, k: int, cols: int) -> tuple[int, float]:
     """The flat index of the k-th of eight neighbours, sides before corners, and its distance in cells."""
     offset = (1, cols, -1, -cols, cols + 1, cols - 1, -cols - 1, 1 - cols)[k]

@@ -1,14 +1,13 @@
 """The drainage network in a window round a dam."""
 
 import numpy as np
-import pyflwdir
 from numpy.typing import NDArray
 
 from damrisk_gis.geo.grids import Box, Cell
 from damrisk_gis.inundation.channel import trace_channel
 from damrisk_gis.inundation.ground import Ground
+from damrisk_gis.inundation.network import NONE, catchment_of, count_above, drain, main_stems
 
-_OFF_DEM = -9999.0
 _OPEN_CELLS = 3
 _POOL_RADIUS_M = 400.0
 _LEVEL_SLOPE = 0.001
@@ -37,21 +36,19 @@ class Drainage:
             rows, cols = path.rows - self.box.top, path.cols - self.box.left
             cut = (path.ground_m > path.bed_m) & (np.minimum(rows, cols) >= 0) & (np.maximum(rows, cols) <= 2 * radius)
             heights[rows[cut], cols[cut]] = path.bed_m[cut]
-        walled = np.nan_to_num(heights + np.float32(lip_m) * (ring & ~opening), nan=_OFF_DEM)
-        self._network = pyflwdir.from_dem(walled, nodata=_OFF_DEM)
-        self.cells_above = self._network.upstream_area().ravel()
+        self._below, self._order = drain(heights + np.float32(lip_m) * (ring & ~opening), ring)
+        self.cells_above = count_above(self._below, self._order)
         self.rows, self.cols = np.indices(self.box.shape).reshape(2, -1) + np.array(self.box[:2])[:, None]
 
     def heights_above(self, cells: NDArray[np.int64], steps: int) -> NDArray[np.float32]:
         """Row k has the height k cells up the main stem from each cell."""
-        links = self._network.main_upstream(uparea=self.cells_above.reshape(self.box.shape))
-        return self.heights[_follow(links, cells, steps)]
+        return self.heights[_follow(main_stems(self._below, self.cells_above), cells, steps)]
 
     def heights_below(self, cells: NDArray[np.int64], steps: int) -> NDArray[np.float32]:
-        return self.heights[_follow(self._network.idxs_ds, cells, steps)]
+        return self.heights[_follow(self._below, cells, steps)]
 
     def catchment(self, cell: int) -> NDArray[np.bool_]:
-        return self._network.basins(idxs=np.array([cell])) > 0
+        return catchment_of(self._below, self._order, cell).reshape(self.box.shape)
 
 
 def rim(mask: NDArray[np.bool_]) -> NDArray[np.bool_]:
@@ -82,6 +79,6 @@ def _follow(links: NDArray[np.integer], cells: NDArray[np.int64], steps: int) ->
     """Row k has where each cell is after k links. A cell with no link stays put."""
     trail = [cells]
     for _ in range(steps):
-        linked = links[trail[-1]].astype(np.int64)
-        trail.append(np.where((linked >= 0) & (linked < links.size), linked, trail[-1]))
+        linked = links[trail[-1]]
+        trail.append(np.where(linked == NONE, trail[-1], linked))
     return np.array(trail)

@@ -38,7 +38,8 @@ def replacing(path: Path) -> Iterator[Path]:
     """Yield a scratch path beside ``path``, and move it into place if the block ends well."""
     scratch = _beside(path)
     try:
-        path.parent.mkdir(parents=True, exist_ok=True)
+        if not path.parent.is_dir():
+            path.parent.mkdir(parents=True, exist_ok=True)
         yield scratch
     except BaseException as error:
         _discard([scratch])

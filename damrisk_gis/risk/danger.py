@@ -117,5 +117,4 @@ def chance_of_high_hazard(margins: Floats, weights: Floats) -> float:
 def _margin(threshold: Any, value: Floats, power: float = 1.0) -> Floats:
     """Infinite where the value is zero or unknown."""
     with np.errstate(divide="ignore", invalid="ignore"):
-        margin = np.log(threshold / np.where(value > 0, value, 0.0)) / (power * DEPTH_SPREAD)
-    return np.nan_to_num(margin, nan=np.inf, posinf=np.inf, neginf=-np.inf)
+        return np.fmin(np.log(threshold / np.where(value > 0, value, 0.0)) / (power * DEPTH_SPREAD), np.inf)

@@ -18,6 +18,7 @@ from damrisk_gis.code_hash import package_hash
 from damrisk_gis.errors import DamError, DamRiskError, InputError
 from damrisk_gis.garbage import collect_seldom
 from damrisk_gis.options import Options, setting
+from damrisk_gis.study.job_order import JobOrder
 
 Job = TypeVar("Job")
 Result = TypeVar("Result")
@@ -28,7 +29,6 @@ UNEXPECTED = "Unexpected "
 """How the message of a fault of the program begins."""
 
 _JOBS_QUEUED_PER_WORKER = 3
-_JOBS_ALONE, _LARGEST_BATCH = 40, 16
 _SCHEDULER_WAIT_S = 20
 _WORKER_ENVIRONMENT = {
     **dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1"),
@@ -95,7 +95,7 @@ class Workers:
             self._pool.submit(_load, module)
 
     def map(self, function: Callable[[Job], Result], jobs: Sequence[Job]) -> Iterator[tuple[int, Result | DamError]]:
-        """Start the jobs in order, and yield each one's position and outcome as it finishes."""
+        """Yield each job's position and outcome as it finishes. Put long jobs first, and like ones together."""
         for index, outcome in self._map(function, jobs):
             if isinstance(outcome, DamError) and outcome.trace:
                 logger.debug(outcome.trace)
@@ -147,27 +147,37 @@ class Workers:
             self._pool = None
 
     def _map_on_pool(self, function: Callable[[Job], Any], jobs: Sequence[Job]) -> Iterator[tuple[int, Any]]:
-        waiting = deque(_batches(len(jobs)))
-        running: dict[Future, range] = {}
-        while waiting or running:
+        # Nothing is queued ahead, so a batch goes to the worker that has just ended the one before it.
+        order, idle = JobOrder(len(jobs), self._local_count()), list(range(self._local_count()))
+        running: dict[Future, int] = {}
+        batches: dict[int, list[int]] = {}
+        finished: list[tuple[int, Any]] = []
+        while True:
             try:
-                while waiting and len(running) < _JOBS_QUEUED_PER_WORKER * self._local_count():
-                    running[self._submit(function, [jobs[index] for index in waiting[0]], len(jobs))] = waiting[0]
-                    waiting.popleft()
+                while idle and (batch := order.next_for(idle[-1])):
+                    batches[worker := idle.pop()] = batch
+                    running[self._submit(function, [jobs[index] for index in batch], len(jobs))] = worker
+                yield from finished
+                finished = []
+                if not running:
+                    return
                 for future in wait(running, return_when=FIRST_COMPLETED).done:
-                    outcomes = future.result()
-                    yield from zip(running.pop(future), outcomes, strict=True)
+                    finished += zip(batches[running[future]], future.result(), strict=True)
+                    idle.append(running.pop(future))
+                    del batches[idle[-1]]
             except BrokenExecutor:
                 logger.warning("A worker died; its jobs are being run again.")
                 self.release()
                 # Run alone, a job that kills its worker takes no other with it.
-                for index in sorted(index for batch in running.values() for index in batch):
+                for index in sorted(index for batch in batches.values() for index in batch):
                     try:
                         yield index, self._submit(function, [jobs[index]], len(jobs)).result()[0]
                     except BrokenExecutor:
                         self.release()
                         yield index, _CRASHED
+                idle += batches
                 running.clear()
+                batches.clear()
 
     def _map_on_cluster(self, function: Callable[[Job], Any], jobs: Sequence[Job]) -> Iterator[tuple[int, Any]]:
         from distributed import KilledWorker, as_completed
@@ -193,15 +203,6 @@ class Workers:
             except Exception as error:
                 raise DamRiskError(f"The Dask cluster failed ({type(error).__name__}: {error}).") from error
             yield running.pop(future), outcome
-
-
-def _batches(count: int) -> Iterator[range]:
-    """The first jobs are the long ones, and the last must end together. Between them, jobs share what they send."""
-    start = 0
-    while start < count:
-        size = max(min(_LARGEST_BATCH, start // _JOBS_ALONE, (count - start) // _JOBS_ALONE), 1)
-        yield range(start, start + size)
-        start += size
 
 
 def _load(module: str) -> None:

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from damrisk_gis.compiling import inlined, kernel, kernel_with
 from damrisk_gis.geo.grids import Grid
+from damrisk_gis.inundation.lanes import WIDTH, Lanes, bits_above, load, smaller
 
 Floats = NDArray[np.floating]
 Ints = NDArray[np.int64]
@@ -15,7 +16,7 @@ Ints = NDArray[np.int64]
 FILM_M = 0.03
 """Water shallower than this is dry."""
 _RINGS_PER_CELL = 4
-_TAKEN = -1
+_TAKEN = 1
 _STATIONS_LOOKED_AHEAD = 12
 _THINNING_DOWNHILL, _THINNING_SIDEWAYS, _THINNEST_SPILL_M = 0.05, 1.2, 0.25
 
@@ -46,25 +47,31 @@ def spread(
     width = heights.shape[1]
     z = heights.ravel()
     # Each cell's best offer so far: squared distance, station and station abreast; level and sill.
-    offer_of = np.zeros(z.size, np.int32)
-    offers, heights_of = np.empty((known + 1, 3), np.int64), np.empty((known + 1, 2))
+    # Ground that takes no more offers, or none at all, has the first, which nothing beats.
+    offer_of = np.zeros(z.size, np.uint32)
+    offers, heights_of = np.empty((known + 2, 3), np.uint32), np.empty((known + 2, 2))
+    offers[0, 0], offers[_TAKEN, 0] = 2**32 - 1, 0
     # Cells wait in rings of equal distance, as linked lists, which is several times quicker than a heap.
-    heads = np.zeros(int(_RINGS_PER_CELL * (radius.max() + 2)) + 1, np.int32)
-    queue = np.empty((4 * known + 1, 2), np.int32)
+    heads = np.zeros(int(_RINGS_PER_CELL * (radius.max() + 2)) + 1, np.uint32)
+    queue = np.empty((4 * known + 2, 3), np.uint32)
     places, values = np.empty((2, known), np.int64), np.empty((3, known))
+    path = np.full((2, len(rows) + _STATIONS_LOOKED_AHEAD), np.inf, np.float32)
+    path[0, : len(rows)], path[1, : len(rows)] = rows, cols
     # Used offers and places in the queue are chained and used again, so that they stay in the processor's cache.
-    offered = queued = wet = spare_offer = spare_place = 0
-    for s in range(len(rows)):
-        offered = queued = s + 1
-        offer_of[rows[s] * width + cols[s]] = offered
-        offers[offered, 0], offers[offered, 1], offers[offered, 2] = 0, s, s
-        heights_of[offered, 0], heights_of[offered, 1] = stage[s], floor[s]
-        queue[queued, 0], queue[queued, 1], heads[0] = rows[s] * width + cols[s], heads[0], queued
+    offered = queued = wet = 0
+    spare_offer = spare_place = np.uint32(0)
+    for first in range(len(rows)):
+        offered = queued = first + 2
+        offer_of[rows[first] * width + cols[first]] = offered
+        offers[offered, 0], offers[offered, 1], offers[offered, 2] = 0, first, first
+        heights_of[offered, 0], heights_of[offered, 1] = stage[first], floor[first]
+        queue[queued, 0], queue[queued, 1], queue[queued, 2], heads[0] = rows[first], cols[first], heads[0], queued
     for ring in range(len(heads)):
         while heads[ring]:
             place = heads[ring]
-            cell, heads[ring] = queue[place, 0], queue[place, 1]
-            queue[place, 1], spare_place = spare_place, place
+            row, col, heads[ring] = np.int64(queue[place, 0]), np.int64(queue[place, 1]), queue[place, 2]
+            queue[place, 2], spare_place = spare_place, place
+            cell = np.uint32(row * width + col)
             offer = offer_of[cell]
             if offer == _TAKEN:
                 continue
@@ -72,15 +79,14 @@ def spread(
             squared, s, abreast = offers[offer, 0], offers[offer, 1], offers[offer, 2]
             level, sill = heights_of[offer, 0], heights_of[offer, 1]
             offers[offer, 0], spare_offer = spare_offer, offer
-            row, col = divmod(cell, width)
             surface, share = level, 1 - (squared / radius[s] ** 2) ** 2
             if squared > 0:
                 if share <= 0 or level < z[cell] + FILM_M:
                     continue
                 sill = max(sill, z[cell])
                 surface = level = min(level, z[cell] + max(stage[s] - sill, 0.0) + hollow[s])
-                abreast, aside = _nearest_below(rows, cols, abreast, row, col)
-                if abreast - s >= max(aside, 1.0):
+                abreast, aside = _nearest_below(path, rows, cols, abreast, row, col)
+                if abreast > s and abreast - s >= aside:
                     s, share = abreast, max(1 - (aside / radius[abreast]) ** 4, share)
                     surface = level = min(level, stage[s])
                 elif abreast > s:
@@ -93,41 +99,51 @@ def spread(
             places[0, wet], places[1, wet] = cell, s
             values[0, wet], values[1, wet], values[2, wet] = surface, sill, share
             wet += 1
-            for down, across in ((-1, 0), (0, -1), (0, 1), (1, 0)):
-                other = cell + down * width + across
-                offer = offer_of[other]
-                if offer == _TAKEN or np.isnan(z[other]):
-                    continue
-                distance = (row + down - rows[s]) ** 2 + (col + across - cols[s]) ** 2
-                if offer and distance >= offers[offer, 0]:
+            below, beside = row - rows[s], col - cols[s]
+            for side in range(4):
+                down, across = (side == 3) - (side == 0), (side == 2) - (side == 1)
+                other = np.uint32(np.int64(cell) + down * width + across)
+                offer, distance = offer_of[other], (below + down) ** 2 + (beside + across) ** 2
+                if distance >= offers[offer, 0] or np.isnan(z[other]):
                     continue
                 if not offer and spare_offer:
                     offer, spare_offer = spare_offer, offers[spare_offer, 0]
                 elif not offer:
-                    offer = offered = offered + 1
+                    offered += 1
+                    offer = np.uint32(offered)
                 offer_of[other] = offer
                 offers[offer, 0], offers[offer, 1], offers[offer, 2] = distance, s, abreast
                 heights_of[offer, 0], heights_of[offer, 1] = level, sill
                 if spare_place:
-                    place, spare_place = spare_place, queue[spare_place, 1]
+                    place, spare_place = spare_place, queue[spare_place, 2]
                 else:
-                    place = queued = queued + 1
-                later = min(max(ring, int(_RINGS_PER_CELL * math.sqrt(distance))), len(heads) - 1)
-                queue[place, 0], queue[place, 1], heads[later] = other, heads[later], place
+                    queued += 1
+                    place = np.uint32(queued)
+                later = np.uint32(min(max(ring, int(_RINGS_PER_CELL * math.sqrt(distance))), len(heads) - 1))
+                queue[place, 0], queue[place, 1] = row + down, col + across
+                queue[place, 2], heads[later] = heads[later], place
     return places[0, :wet], places[1, :wet], values[0, :wet], values[1, :wet], values[2, :wet]
 
 
 @inlined
-def _nearest_below(rows: Ints, cols: Ints, station: int, row: int, col: int) -> tuple[int, float]:
+def _nearest_below(path: Grid, rows: Ints, cols: Ints, station: int, row: int, col: int) -> tuple[np.uint32, float]:
     """The station nearest to a cell, found by stepping downstream from ``station``, and its distance in cells."""
-    least = (row - rows[station]) ** 2 + (col - cols[station]) ** 2
-    other = station + 1
-    while other < len(rows) and other <= station + _STATIONS_LOOKED_AHEAD:
-        squared = (row - rows[other]) ** 2 + (col - cols[other]) ** 2
-        if squared < least:
-            station, least = other, squared
-        other += 1
-    return station, math.sqrt(least)
+    nearest, least = np.int64(station), (row - rows[station]) ** 2 + (col - cols[station]) ** 2
+    other, last = nearest + 1, nearest + 1 + _STATIONS_LOOKED_AHEAD - WIDTH
+    # Mostly none is nearer, which is seen for all of them at once.
+    if bits_above(least, smaller(_squared_from(path, other, row, col), _squared_from(path, last, row, col))):
+        while other < len(rows) and other <= nearest + _STATIONS_LOOKED_AHEAD:
+            squared = (row - rows[np.uint32(other)]) ** 2 + (col - cols[np.uint32(other)]) ** 2
+            if squared < least:
+                nearest, least = other, squared
+            other += 1
+    return np.uint32(nearest), math.sqrt(least)
+
+
+@inlined
+def _squared_from(path: Grid, first: int, row: int, col: int) -> Lanes:
+    down, across = load(path, first) - row, load(path, path.shape[1] + first) - col
+    return down * down + across * across
 
 
 @kernel

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from damrisk_gis.compiling import inlined
-from damrisk_gis.inundation.shallow_water.lanes import (
+from damrisk_gis.inundation.lanes import (
     WIDTH,
     Lanes,
     bits_above,

@@ -10,8 +10,8 @@ from numpy.typing import ArrayLike, NDArray
 from damrisk_gis.errors import InputError
 from damrisk_gis.geo.grids import Cell, Grid
 from damrisk_gis.inundation.breach import Hydrograph
+from damrisk_gis.inundation.lanes import WIDTH
 from damrisk_gis.inundation.shallow_water import kernels, layout
-from damrisk_gis.inundation.shallow_water.lanes import WIDTH
 from damrisk_gis.inundation.shallow_water.strips import tidy
 from damrisk_gis.units import GRAVITY
 

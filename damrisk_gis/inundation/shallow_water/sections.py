@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 
 from damrisk_gis.geo.grids import Box, Grid
 from damrisk_gis.inundation.flood import STATION_COLUMNS
-from damrisk_gis.inundation.shallow_water.lanes import WIDTH
+from damrisk_gis.inundation.lanes import WIDTH
 from damrisk_gis.inundation.shallow_water.layout import QX, QY, Numbers, State, Strips, compiled
 from damrisk_gis.inundation.shallow_water.valley import Cells, Valley
 

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from damrisk_gis.compiling import inlined
-from damrisk_gis.inundation.shallow_water.lanes import WIDTH, bits_above, load, repeat, store
+from damrisk_gis.inundation.lanes import WIDTH, bits_above, load, repeat, store
 from damrisk_gis.inundation.shallow_water.layout import (
     AWAKE,
     BED,

@@ -6,7 +6,7 @@ Both cells of a face see one discharge, so volume is kept however unlike their s
 import numpy as np
 
 from damrisk_gis.compiling import inlined
-from damrisk_gis.inundation.shallow_water.lanes import WIDTH, Lanes, first_lane, largest, last_lane, load, store
+from damrisk_gis.inundation.lanes import WIDTH, Lanes, first_lane, largest, last_lane, load, store
 from damrisk_gis.inundation.shallow_water.layout import (
     EAST_SIGNAL,
     QY,

@@ -9,9 +9,9 @@ from numpy.typing import NDArray
 from damrisk_gis.errors import DamError
 from damrisk_gis.geo.grids import Box, Grid
 from damrisk_gis.inundation.breach import Hydrograph
+from damrisk_gis.inundation.lanes import WIDTH
 from damrisk_gis.inundation.shallow_water import layout
 from damrisk_gis.inundation.shallow_water.handover import halved, out_of_walls, pooled
-from damrisk_gis.inundation.shallow_water.lanes import WIDTH
 from damrisk_gis.inundation.shallow_water.model import PAD, Mask, ShallowWater
 from damrisk_gis.inundation.shallow_water.sections import section_flows
 from damrisk_gis.inundation.shallow_water.strips import copy_water, sum_peaks

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from damrisk_gis.compiling import kernel
+from damrisk_gis.compiling import inlined, kernel
 
 TILE = 64
 Words = NDArray[np.uint32]
@@ -21,10 +21,10 @@ def pack(cells: Words, dry_is_nan: bool) -> tuple[Bytes, Words]:
     is_wet = np.zeros((-(-height // TILE), across), np.bool_)
     for row in range(height):
         for tile in range(across):
-            found = np.False_
-            for word in cells[row, tile * TILE : (tile + 1) * TILE]:
-                found |= _is_wet(word, dry_is_nan)
-            is_wet[row // TILE, tile] |= found
+            if not is_wet[row // TILE, tile]:
+                is_wet[row // TILE, tile] = _has_water(
+                    cells, row, tile * TILE, min((tile + 1) * TILE, width), dry_is_nan
+                )
     packed, lengths = np.empty(is_wet.sum() * TILE * (4 * TILE + 2), np.uint8), np.zeros(is_wet.size, np.uint32)
     end = 0
     for tile in range(is_wet.size):
@@ -32,38 +32,51 @@ def pack(cells: Words, dry_is_nan: bool) -> tuple[Bytes, Words]:
             continue
         top, left, start = tile // across * TILE, tile % across * TILE, end
         for row in range(top, top + TILE):
-            line = cells[row, left : left + TILE] if row < height else cells[0, :0]
-            end = _pack_row(line, dry_is_nan, packed, end)
+            end = _pack_row(cells, row, left, dry_is_nan, packed, end)
         lengths[tile] = end - start
     return packed[:end], lengths
 
 
-@kernel
+@inlined
 def _is_wet(word: np.uint32, dry_is_nan: bool) -> np.bool_:
     size = np.int32(word & _SIGNLESS)
     return size <= _INFINITY if dry_is_nan else size != 0
 
 
-@kernel
-def _pack_row(line: Words, dry_is_nan: bool, packed: Bytes, end: int) -> int:
-    """A line that is shorter than the tile is dry beyond its end."""
-    first = 0
+@inlined
+def _has_water(cells: Words, row: int, first: int, end: int, dry_is_nan: bool) -> bool:
+    least, most = np.uint32(_SIGNLESS), np.uint32(0)
+    for col in range(np.uint64(first), np.uint64(end)):
+        size = np.uint32(cells[row, col] & _SIGNLESS)
+        least, most = min(least, size), max(most, size)
+    return _is_wet(least if dry_is_nan else most, dry_is_nan)
+
+
+@inlined
+def _pack_row(cells: Words, row: int, left: int, dry_is_nan: bool, packed: Bytes, end: int) -> int:
+    """One row of a tile, which is dry beyond the raster's edges."""
+    inside, first = min(TILE, cells.shape[1] - left) if row < cells.shape[0] else 0, 0
+    if not _has_water(cells, row, left, left + inside, dry_is_nan):
+        inside = 0
     while first < TILE:
-        wet, last = first < len(line) and _is_wet(line[first], dry_is_nan), first + 1
-        while last < min(first + _LONGEST_RUN, TILE) and wet == (last < len(line) and _is_wet(line[last], dry_is_nan)):
+        wet = first < inside and _is_wet(cells[row, np.uint64(left + first)], dry_is_nan)
+        last, furthest = first, min(first + _LONGEST_RUN, TILE)
+        while last < min(furthest, inside) and wet == _is_wet(cells[row, np.uint64(left + last)], dry_is_nan):
             last += 1
+        count = (furthest if last >= inside and not wet else last) - first
         if wet:
-            packed[end] = 4 * (last - first) - 1
+            packed[end] = 4 * count - 1
             end += 1
-            for col in range(first, last):
+            for col in range(left + first, left + first + count):
+                word = cells[row, np.uint64(col)]
                 for byte in range(4):
-                    packed[end + byte] = (line[col] >> 8 * byte) & 255
+                    packed[np.uint64(end + byte)] = (word >> 8 * byte) & 255
                 end += 4
         else:
             # Four bytes of 255 are a NaN.
-            packed[end], packed[end + 1] = 257 - 4 * (last - first), 255 * dry_is_nan
+            packed[end], packed[end + 1] = 257 - 4 * count, 255 * dry_is_nan
             end += 2
-        first = last
+        first += count
     return end
 
 

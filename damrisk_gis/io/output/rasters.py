@@ -1,6 +1,6 @@
 """The GeoTIFFs of an output folder."""
 
-import functools
+import zlib
 from pathlib import Path
 from typing import NamedTuple
 
@@ -8,15 +8,19 @@ import numpy as np
 import rasterio
 from affine import Affine
 from numpy.typing import NDArray
-from rasterio.crs import CRS
 
 from damrisk_gis.errors import InputError
 from damrisk_gis.io.atomic import write_bytes
+from damrisk_gis.io.output import tiff
 
 UNITS = {"depth": "m", "speed": "m/s", "depth_speed": "m2/s", "arrival": "min", "terrain": "m"}
-_TILE = 64
 _NO_HEIGHT = -32768
 _HEIGHT_STEP_M = 0.1
+_SCALING = (
+    '<GDALMetadata><Item name="OFFSET" sample="0" role="offset">{low!r}</Item>'
+    '<Item name="SCALE" sample="0" role="scale">{step!r}</Item>'
+    '<Item name="UNITTYPE" sample="0" role="unittype">{unit}</Item></GDALMetadata>\0'
+)
 
 
 class Raster(NamedTuple):
@@ -27,28 +31,35 @@ class Raster(NamedTuple):
 
 def write_raster(path: Path, name: str, raster: Raster) -> None:
     """Write one of a flood's rasters. Dry cells are nodata: 0 in ``depth`` and NaN in the rest."""
-    values, scaling = raster.values, None
-    profile = {"dtype": "float32", "nodata": 0 if name == "depth" else np.nan}
-    if name == "terrain":
-        # It serves only for hillshades, so whole decimetres keep it small.
-        low, high = float(np.nanmin(values)), float(np.nanmax(values))
-        scaling = max(_HEIGHT_STEP_M, (high - low) / 32000), low
-        values = np.nan_to_num(np.rint((values - low) / scaling[0]), nan=_NO_HEIGHT).astype(np.int16)
-        profile = {"dtype": "int16", "nodata": _NO_HEIGHT, "predictor": 2}
-    height, width = values.shape
-    if name != "terrain" and min(height, width) > _TILE:
-        # A long flood's raster is nearly all dry, and dry tiles are not stored.
-        profile |= {"tiled": True, "blockxsize": _TILE, "blockysize": _TILE, "sparse_ok": True}
-    # GDAL does not always report a full disk, so the file is made in memory.
-    with rasterio.MemoryFile() as memory:
-        with memory.open(
-            "GTiff", width, height, 1, _crs(raster.crs), raster.transform, compress="deflate", zlevel=1, **profile
-        ) as file:
-            file.write(values, 1)
-            file.units = (UNITS[name],)
-            if scaling:
-                file.scales, file.offsets = (scaling[0],), (scaling[1],)
-        write_bytes(path, memory.read())
+    cells, tags = _heights(raster) if name == "terrain" else _water(name, raster)
+    write_bytes(path, tiff.assembled(cells, tags | tiff.grid_tags(raster.transform, raster.values.shape)))
+
+
+def _water(name: str, raster: Raster) -> tuple[bytes, tiff.Tags]:
+    """A long flood's raster is nearly all dry, and dry tiles are not stored."""
+    # Imported here, so that a rerun with nothing to do never loads the compiler.
+    from damrisk_gis.io.output.packbits import TILE, pack
+
+    tiles, lengths = pack(np.ascontiguousarray(raster.values, np.float32).view(np.uint32), name != "depth")
+    starts = (tiff.FIRST_BYTE + np.cumsum(lengths) - lengths) * (lengths > 0)
+    layout = {"tiled": True, "blockxsize": TILE, "blockysize": TILE, "compress": "packbits"}
+    tags = tiff.described(raster.crs, UNITS[name], "float32", 0 if name == "depth" else np.nan, **layout)
+    return tiles.tobytes(), tags | tiff.whole_numbers({tiff.TILE_STARTS: starts, tiff.TILE_LENGTHS: lengths})
+
+
+def _heights(raster: Raster) -> tuple[bytes, tiff.Tags]:
+    """They serve only for hillshades, so whole decimetres keep them small."""
+    low, high = float(np.fmin.reduce(raster.values, None)), float(np.fmax.reduce(raster.values, None))
+    step_m = max(_HEIGHT_STEP_M, (high - low) / 32000)
+    steps = np.fmax(np.rint((raster.values - low) / step_m), _NO_HEIGHT).astype("<i2", order="C")
+    steps[:, 1:] -= steps[:, :-1].copy()
+    # Rough ground seldom repeats itself, so no time is spent in looking for that.
+    deflating = zlib.compressobj(1, strategy=zlib.Z_RLE)
+    cells = deflating.compress(steps.tobytes()) + deflating.flush()
+    strip = {tiff.STRIP_STARTS: tiff.FIRST_BYTE, tiff.STRIP_ROWS: len(steps), tiff.STRIP_LENGTHS: len(cells)}
+    tags = tiff.described(raster.crs, UNITS["terrain"], "int16", _NO_HEIGHT, compress="deflate", predictor=2)
+    scaling = np.frombuffer(_SCALING.format(low=low, step=step_m, unit=UNITS["terrain"]).encode(), np.uint8)
+    return cells, tags | tiff.whole_numbers(strip) | {tiff.GDAL_METADATA: scaling}
 
 
 def read_raster(path: Path) -> Raster:
@@ -63,8 +74,3 @@ def read_raster(path: Path) -> Raster:
             return Raster(values, file.transform, file.crs.to_wkt())
     except OSError as error:
         raise InputError(f"Cannot read the raster {path}; run the study again to restore it.") from error
-
-
-@functools.lru_cache(maxsize=64)
-def _crs(text: str) -> CRS:
-    return CRS.from_user_input(text)

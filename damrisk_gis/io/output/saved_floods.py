@@ -30,13 +30,12 @@ def save_flood(store: Store, key: str, flood: Flood, crs: str, terrain: Raster |
     """Write the rasters, and give the record."""
     # Imported here, so that a rerun with nothing to do never loads the compiler.
     from damrisk_gis.geo.outlines import outline
-    from damrisk_gis.io.output.flood_tiff import write_water
 
     rasters = {name: Raster(values, flood.transform, crs) for name, values in flood.rasters.items()}
     rasters |= {"terrain": terrain} if terrain else {}
     files = raster_files(store, {"key": key, "rasters": rasters})
     for name, raster in rasters.items():
-        (write_raster if name == "terrain" else write_water)(files[name], name, raster)
+        write_raster(files[name], name, raster)
     figures = {"cell_size_m": flood.cell_m, **flood.figures}
     figures |= {"area_km2": flood.area_m2 / 1e6, "max_depth_m": flood.depth.max()}
     figures["reach_km"] = flood.stations["distance_m"][-1] / 1000

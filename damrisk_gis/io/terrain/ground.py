@@ -43,11 +43,10 @@ class FileGround:
         self._roughness, self._codes = roughness, np.array(list(roughness.by_code), np.float32)
         self._directions = directions
         grid_key = self.crs, self.transform, *(sampler.factor for sampler in self._heights)
-        self._height_blocks = _kept_blocks((grid_key, grid.mosaics))
-        self._roughness_blocks = _kept_blocks(
-            (grid_key, roughness.land_cover, roughness.default, *roughness.by_code.items())
-        )
-        self.shared: dict = _kept_blocks((grid_key, grid.mosaics, roughness.land_cover, roughness.water))
+        heights, covers = (tuple(mosaic.key for mosaic in each) for each in (grid.mosaics, roughness.land_cover))
+        self._height_blocks = _kept_blocks((grid_key, heights))
+        self._roughness_blocks = _kept_blocks((grid_key, covers, roughness.default, *roughness.by_code.items()))
+        self.shared: dict = _kept_blocks((grid_key, heights, covers, roughness.water))
         """For what follows from the ground alone, and so serves the next dam too."""
         self.descents: dict = {}
         """The flow paths that have been walked on it."""

@@ -16,6 +16,7 @@ from rasterio.windows import Window
 
 from damrisk_gis.errors import DamError
 from damrisk_gis.geo.grids import Box, Grid
+from damrisk_gis.io.fingerprint import digest
 
 _OPEN_FILES = 96
 _CELLS_PER_STRIP = 4_000_000
@@ -40,6 +41,11 @@ class Mosaic:
     crs: str
     transform: Affine
     tiles: tuple[Tile, ...]
+
+    @cached_property
+    def key(self) -> str:
+        """Stands for the mosaic where its thousands of tiles would be compared again and again."""
+        return digest(self.crs, tuple(self.transform), self.tiles)
 
     @cached_property
     def _boxes(self) -> NDArray[np.int64]:

@@ -17,12 +17,12 @@ from damrisk_gis.study.floods.cascades import follow_cascades
 from damrisk_gis.study.floods.inputs import plan_jobs, pools_of
 from damrisk_gis.study.floods.job import FloodJob, Setting
 from damrisk_gis.study.floods.resuming import flood_each
+from damrisk_gis.study.job_order import long_jobs
 from damrisk_gis.study.workers import Workers
 
 logger = logging.getLogger(__name__)
 
 _FIGURES = ("area_km2", "reach_km", "max_depth_m", "peak_outflow_m3s", "moved_m", "cell_size_m")
-_LARGE_SHARE = 0.01
 _NEIGHBOURHOOD_DEGREES = 0.1
 
 
@@ -82,7 +82,7 @@ def flood_dams(
 def _running_order(jobs: dict[int, FloodJob]) -> list[int]:
     """The large dams first, so that none is left running alone; then neighbours together, as they share DEM blocks."""
     by_size = sorted(jobs, key=lambda row: -jobs[row].hydrograph.volume_m3)
-    large = max(20, round(_LARGE_SHARE * len(jobs)))
+    large = long_jobs(len(jobs))
     return by_size[:large] + sorted(by_size[large:], key=lambda row: _along_z_curve(*jobs[row].position))
 
 

@@ -8,8 +8,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from damrisk_gis.errors import DamError
-from damrisk_gis.io.output.flood_tiff import grid_of, read_water, write_water
-from damrisk_gis.io.output.rasters import Raster
+from damrisk_gis.io.output.flood_tiff import grid_of, read_water
+from damrisk_gis.io.output.rasters import Raster, read_raster, write_raster
 
 GRID = Affine(30, 0, 410_000.5, 0, -30, 3_758_000.25)
 SITE_GRID = 'LOCAL_CS["Site",UNIT["metre",1],AXIS["Easting",EAST],AXIS["Northing",NORTH]]'
@@ -28,7 +28,7 @@ def flood(name, shape, wet_share, seed=0):
 @given(st.sampled_from(["depth", "arrival"]), SIDES, SIDES, st.sampled_from([0, 0.01, 0.5, 0.99, 1]), st.integers(0, 9))
 def test_gdal_and_our_reader_both_find_every_cell(tmp_path_factory, name, rows, cols, wet_share, seed):
     values, file = flood(name, (rows, cols), wet_share, seed), tmp_path_factory.mktemp("tiff") / "water.tif"
-    write_water(file, name, Raster(values, GRID, "EPSG:32616"))
+    write_raster(file, name, Raster(values, GRID, "EPSG:32616"))
     with rasterio.open(file) as raster:
         np.testing.assert_array_equal(raster.read(1), values)
         np.testing.assert_array_equal(raster.read_masks(1) > 0, values > 0 if name == "depth" else ~np.isnan(values))
@@ -40,7 +40,7 @@ def test_gdal_and_our_reader_both_find_every_cell(tmp_path_factory, name, rows, 
 @pytest.mark.parametrize("crs", ["EPSG:32616", "EPSG:2264", SITE_GRID, "+proj=laea +lat_0=40 +lon_0=-95 +datum=WGS84"])
 @pytest.mark.parametrize("grid", [GRID, GRID @ Affine.rotation(1e-4)])
 def test_gdal_finds_the_place_and_the_unit(tmp_path, crs, grid):
-    write_water(file := tmp_path / "speed.tif", "speed", Raster(flood("speed", (70, 90), 0.2), grid, crs))
+    write_raster(file := tmp_path / "speed.tif", "speed", Raster(flood("speed", (70, 90), 0.2), grid, crs))
     with rasterio.open(file) as raster:
         assert (raster.crs, raster.transform, raster.units) == (rasterio.CRS.from_user_input(crs), grid, ("m/s",))
         assert np.isnan(raster.nodata)
@@ -50,7 +50,7 @@ def test_gdal_finds_the_place_and_the_unit(tmp_path, crs, grid):
 def test_dry_ground_takes_almost_no_room(tmp_path):
     depth = np.zeros((2000, 2000), np.float32)
     np.fill_diagonal(depth, 1.5)
-    write_water(file := tmp_path / "depth.tif", "depth", Raster(depth, GRID, "EPSG:32616"))
+    write_raster(file := tmp_path / "depth.tif", "depth", Raster(depth, GRID, "EPSG:32616"))
     assert file.stat().st_size < depth.nbytes / 400
 
 
@@ -65,7 +65,20 @@ def test_dry_ground_takes_almost_no_room(tmp_path):
     ],
 )
 def test_a_damaged_raster_is_named(tmp_path, damage):
-    write_water(file := tmp_path / "depth.tif", "depth", Raster(flood("depth", (150, 150), 0.5), GRID, "EPSG:32616"))
+    write_raster(file := tmp_path / "depth.tif", "depth", Raster(flood("depth", (150, 150), 0.5), GRID, "EPSG:32616"))
     file.write_bytes(damage(file.read_bytes()))
     with pytest.raises(DamError, match=r"depth\.tif is missing or damaged"):
         read_water({"depth": file})
+
+
+@given(st.integers(1, 300), st.integers(1, 300), st.sampled_from([1, 200, 8000]), st.integers(0, 1000))
+def test_gdal_finds_terrain_to_within_half_a_step(tmp_path_factory, rows, cols, relief_m, seed):
+    random = np.random.default_rng(seed)
+    heights = random.uniform(-50, relief_m - 50, (rows, cols)).astype(np.float32)
+    heights.ravel()[1:][random.random(heights.size - 1) < 0.1] = np.nan
+    file, grid = tmp_path_factory.mktemp("terrain") / "terrain.tif", Affine(30, 0, 5e5, 0, -30, 4e6)
+    write_raster(file, "terrain", Raster(heights, grid, "EPSG:32616"))
+    found = read_raster(file)
+    np.testing.assert_allclose(found.values, heights, rtol=0, atol=max(0.051, relief_m / 63_000))
+    with rasterio.open(file) as raster:
+        assert (raster.transform, raster.crs.to_epsg(), raster.units) == (grid, 32616, ("m",))
