@@ -5,6 +5,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
+from damrisk_gis.compiling import kernel
 from damrisk_gis.geo.grids import Box
 from damrisk_gis.inundation.channel import Channel
 from damrisk_gis.inundation.drainage import Drainage, rim
@@ -13,7 +14,7 @@ from damrisk_gis.inundation.ground import Ground
 _CELLS_BEHIND_TOE = 2.0
 _LONGEST_ARM_CELLS = 400
 _ARM_ANGLES = np.radians([90, 100, 80, 110, 70, 120, 60])
-_PAST_RIDGE_M = 1.5
+_PAST_RIDGE_M = np.float32(1.5)
 
 
 def dam_line(
@@ -30,13 +31,13 @@ def dam_line(
     along = np.arange(0, reach, 0.5)[:, None]
     line = np.zeros(box.shape, bool)
     for side in (-1, 1):
-        arms: list[tuple[float, int, NDArray[np.floating]]] = []
-        for angle in math.atan2(*heading) + side * _ARM_ANGLES:
-            points = middle + along * (math.sin(angle), math.cos(angle))
-            rows, cols = np.floor(points).astype(int).T
-            length, cost = _arm(heights[rows, cols], on_channel[rows, cols], crest_m)
-            arms.append((cost, len(arms), points[:length]))
-        points = min(arms)[-1]
+        angles = (math.atan2(*heading) + side * _ARM_ANGLES).tolist()
+        arms = middle + along * np.array([(math.sin(angle), math.cos(angle)) for angle in angles])[:, None]
+        rows, cols = np.floor(arms).astype(int).transpose(2, 0, 1)
+        under = zip(heights[rows, cols], on_channel[rows, cols], strict=True)
+        found = [_arm(own, crossed, np.float32(crest_m)) for own, crossed in under]
+        best = min(range(len(found)), key=lambda arm: found[arm][1])
+        points = arms[best, : found[best][0]]
         # Two cells thick, so that nothing slips through at a corner.
         for offset in ((-0.5, -0.5), (-0.5, 0.5), (0.5, -0.5), (0.5, 0.5)):
             line[tuple(np.floor(points + offset).astype(int).T)] = True
@@ -56,14 +57,17 @@ def reservoir_rim(
     return np.argwhere(rim(catchment) & (drainage.heights.reshape(catchment.shape) < crest_m)) + drainage.box[:2]
 
 
-def _arm(heights: NDArray[np.float32], on_channel: NDArray[np.bool_], crest_m: float) -> tuple[int, float]:
+@kernel
+def _arm(heights: NDArray[np.float32], on_channel: NDArray[np.bool_], crest_m: np.float32) -> tuple[int, float]:
     """How many points the arm takes, and its cost: the fill it needs, and more if water could go round it."""
-    highest = np.fmax.accumulate(heights)
-    # Where the DEM shows the embankment, the arm may run down its face without having passed a ridge.
-    past_ridge = (heights < highest - _PAST_RIDGE_M) & (highest > heights[0] + _PAST_RIDGE_M)
-    stops = np.flatnonzero((heights >= crest_m) | past_ridge | on_channel | np.isnan(heights))
-    last = stops[0] if stops.size else len(heights) - 1
-    if past_ridge[last]:
-        last = np.nanargmax(heights[:last])
-    fill = np.fmax(crest_m - heights[: last + 1], 0)
-    return int(last) + 1, float(fill.sum() + fill[-1] * len(heights))
+    highest = last = 0
+    for last in range(len(heights)):
+        highest = last if heights[last] > heights[highest] else highest
+        # Where the DEM shows the embankment, the arm may run down its face without having passed a ridge.
+        if heights[last] < heights[highest] - _PAST_RIDGE_M and heights[highest] > heights[0] + _PAST_RIDGE_M:
+            last = highest
+            break
+        if heights[last] >= crest_m or on_channel[last] or np.isnan(heights[last]):
+            break
+    fill = np.fmax(crest_m - heights[: last + 1], 0.0)
+    return last + 1, fill.sum() + fill[-1] * len(heights)

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from damrisk_gis.compiling import inlined, kernel
+from damrisk_gis.compiling import inlined, kernel_with
 from damrisk_gis.inundation.reach.sections import Sections, look_up
 from damrisk_gis.inundation.reach.slices import Floats
 from damrisk_gis.units import FOOT, GRAVITY
@@ -81,7 +81,7 @@ def travel_time_s(sections: Sections, distance_m: Floats, flow_m3s: Floats, dept
     return np.append(0, np.cumsum(np.diff(distance_m) * 2 / (speed[1:] + speed[:-1])))
 
 
-@kernel
+@kernel_with(error_model="numpy")
 def _sweep(
     depths: Floats,
     area: Floats,

@@ -25,10 +25,7 @@ class Sections(NamedTuple):
 
     def at(self, table: Floats, depth: Floats) -> Floats:
         """Each station's value in ``table`` at its own ``depth``."""
-        position = np.interp(depth, self.depths, np.arange(len(self.depths)))
-        below = np.minimum(position.astype(int), len(self.depths) - 2)
-        stations = np.arange(depth.shape[-1])
-        return table[stations, below] + (table[stations, below + 1] - table[stations, below]) * (position - below)
+        return _at(self.depths, table, depth)
 
 
 def mean_sections(depths: Floats, sums: Floats, distance_m: Floats, cell_m: float) -> Sections:
@@ -67,9 +64,17 @@ def _averaged(sums: Floats, lengths: Floats, counted: Floats, half: int, cell_m2
     return tables
 
 
+@kernel_with(error_model="numpy")
+def _at(depths: Floats, table: Floats, depth: Floats) -> Floats:
+    values = np.empty(len(depth))
+    for station in range(len(depth)):
+        values[station] = look_up(depths, table, station, min(max(depth[station], 0.0), depths[-1]))[0]
+    return values
+
+
 @inlined
 def look_up(depths: Floats, table: Floats, station: int, depth: float) -> tuple[float, float]:
     """A table's value and gradient. The tabulated depths are squares, so the column is found without a search."""
-    k = min(int(math.sqrt(depth / depths[1])), len(depths) - 2)
-    gradient = (table[station, k + 1] - table[station, k]) / (depths[k + 1] - depths[k])
-    return table[station, k] + gradient * (depth - depths[k]), gradient
+    row, k = np.uint32(station), np.uint32(min(math.sqrt(depth * (1 / depths[1])), len(depths) - 2))
+    gradient = (table[row, k + 1] - table[row, k]) * (1 / (depths[k + 1] - depths[k]))
+    return table[row, k] + gradient * (depth - depths[k]), gradient

@@ -146,25 +146,24 @@ def _squared_from(path: Grid, first: int, row: int, col: int) -> Lanes:
     return down * down + across * across
 
 
-@kernel
+@kernel_with(error_model="numpy")
 def tabulate(
     depths: Floats, bed: Floats, manning: Grid, cells: Ints, stations: Ints, sills: Floats, shares: Floats
 ) -> Floats:
     """For each station and depth, sums over its wet cells: their number, their depths and their Manning's n."""
-    added = np.zeros((len(bed), len(depths), 4))
+    # A cell that stays dry goes in a spare column.
+    added = np.zeros((len(bed), len(depths) + 1, 4))
     for index in range(len(cells)):
-        s = stations[index]
+        s = np.uint32(stations[index])
         above_bed = max(sills[index] - bed[s], 0.0)
         wet_at = above_bed / shares[index]
-        # The depths are squares, so the search starts just short of its end.
-        k = int(min(math.sqrt(wet_at / depths[1]), len(depths) - 1))
-        while k < len(depths) and depths[k] < wet_at:
-            k += 1
-        if k < len(depths):
-            added[s, k, 0] += 1
-            added[s, k, 1] += above_bed
-            added[s, k, 2] += manning[cells[index]]
-            added[s, k, 3] += shares[index]
+        # The depths are squares, so the column is this one or the next.
+        short = np.uint32(min(math.sqrt(wet_at / depths[1]), len(depths) - 1))
+        column = np.uint32(short + (depths[short] < wet_at))
+        added[s, column, 0] += 1
+        added[s, column, 1] += above_bed
+        added[s, column, 2] += manning[np.uint64(cells[index])]
+        added[s, column, 3] += shares[index]
     table = np.empty((3, len(bed), len(depths)))
     for s in range(len(bed)):
         number = height = roughness = weight = 0.0

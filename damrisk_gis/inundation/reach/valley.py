@@ -144,9 +144,13 @@ class Valley:
 
 def _corridor(channel: Channel, radius_cells: Floats) -> set[Box]:
     """Blocks that hold every cell within a station's radius, and those next to them."""
-    blocks: set[Box] = set()
-    for first in range(0, len(channel), _STATIONS_TOGETHER):
-        some = slice(first, first + _STATIONS_TOGETHER)
-        box = Box.bounding(channel.rows[some], channel.cols[some])
-        blocks.update(box.padded(math.ceil(radius_cells[some].max()) + 2).blocks(_BLOCK))
-    return blocks
+    firsts, path = np.arange(0, len(channel), _STATIONS_TOGETHER), np.column_stack([channel.rows, channel.cols])
+    margins = np.ceil(np.maximum.reduceat(radius_cells, firsts)).astype(int)[:, None] + 2
+    spans = np.hstack([np.minimum.reduceat(path, firsts) - margins, np.maximum.reduceat(path, firsts) + margins])
+    corners = {
+        (row, col)
+        for top, left, bottom, right in set(map(tuple, (spans // _BLOCK).tolist()))
+        for row in range(top, bottom + 1)
+        for col in range(left, right + 1)
+    }
+    return {Box(row, col, row + 1, col + 1).scaled(_BLOCK) for row, col in corners}

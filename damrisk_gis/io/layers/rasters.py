@@ -12,6 +12,7 @@ import numpy as np
 import rasterio
 from affine import Affine
 from numpy.typing import NDArray
+from rasterio.enums import MaskFlags
 from rasterio.errors import NotGeoreferencedWarning, RasterioError
 from rasterio.vrt import WarpedVRT
 from rasterio.windows import Window
@@ -139,10 +140,12 @@ class OpenRaster:
         box = Box.bounding(rows, cols)
         try:
             raster = self._raster(tile)
-            cells = raster.read(1, window=Window.from_slices(*box.within(tile.box)), masked=True)
+            window, at = Window.from_slices(*box.within(tile.box)), (rows - box.top, cols - box.left)
+            raw = raster.read(1, window=window)[at].astype(float)
+            if raster.mask_flag_enums[0] != [MaskFlags.all_valid]:
+                raw[raster.read_masks(1, window=window)[at] == 0] = np.nan
         except RasterioError as error:
             raise InputError(f"The {self._layer.role} file {tile.file.file} may have been cut short.") from error
-        raw = cells[rows - box.top, cols - box.left].astype(float).filled(np.nan)
         cells = raw * raster.scales[0] + raster.offsets[0]
         usable = (cells >= 0) & (cells < 1e30)
         if self._layer.role == "population":

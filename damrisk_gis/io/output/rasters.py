@@ -53,9 +53,7 @@ def _heights(raster: Raster) -> tuple[bytes, tiff.Tags]:
     step_m = max(_HEIGHT_STEP_M, (high - low) / 32000)
     steps = np.fmax(np.rint((raster.values - low) / step_m), _NO_HEIGHT).astype("<i2", order="C")
     steps[:, 1:] -= steps[:, :-1].copy()
-    # Rough ground seldom repeats itself, so no time is spent in looking for that.
-    deflating = zlib.compressobj(1, strategy=zlib.Z_RLE)
-    cells = deflating.compress(steps.tobytes()) + deflating.flush()
+    cells = zlib.compress(steps.tobytes(), 1)
     strip = {tiff.STRIP_STARTS: tiff.FIRST_BYTE, tiff.STRIP_ROWS: len(steps), tiff.STRIP_LENGTHS: len(cells)}
     tags = tiff.described(raster.crs, UNITS["terrain"], "int16", _NO_HEIGHT, compress="deflate", predictor=2)
     scaling = np.frombuffer(_SCALING.format(low=low, step=step_m, unit=UNITS["terrain"]).encode(), np.uint8)

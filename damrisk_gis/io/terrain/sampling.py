@@ -20,6 +20,7 @@ Floats = NDArray[np.float64]
 
 _LATTICE = 16
 _PIECE = 512
+_ACROSS_A_BOX = np.indices((9, 9)) / 8
 _NO_CELLS = Box(0, 0, 0, 0)
 
 
@@ -65,7 +66,7 @@ class Sampler:
 
     def source_box(self, box: Box) -> Box:
         """The mosaic's cells that reading ``box`` can touch."""
-        rows, cols = np.meshgrid(np.linspace(box.top, box.bottom, 9), np.linspace(box.left, box.right, 9))
+        rows, cols = box.top + box.shape[0] * _ACROSS_A_BOX[0], box.left + box.shape[1] * _ACROSS_A_BOX[1]
         return _bounding(*self._exact(rows, cols)).padded(3 * self.factor + 1)
 
     def smooth(self, box: Box) -> Grid:

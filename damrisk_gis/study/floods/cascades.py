@@ -75,8 +75,6 @@ def follow_cascades(
     mapped = [row for row, record in enumerate(records) if not isinstance(record, DamError)]
     chains = going = [Chain(row, jobs[row], [Link(records[row], row)], {lower.pools[row]}) for row in mapped]
     while steps := [(chain, *step) for chain in going if (step := lower.next_failure(chain))]:
-        # The largest first, so that none is left running alone, and those below one dam together.
-        steps.sort(key=lambda step: (-step[1].structure.storage_m3, step[2]))
         going = []
         for done, (index, outcome) in enumerate(flood_each([step[1] for step in steps], workers), 1):
             chain, job, row, at_m, start_min = steps[index]

@@ -17,13 +17,11 @@ from damrisk_gis.study.floods.cascades import follow_cascades
 from damrisk_gis.study.floods.inputs import plan_jobs, pools_of
 from damrisk_gis.study.floods.job import FloodJob, Setting
 from damrisk_gis.study.floods.resuming import flood_each
-from damrisk_gis.study.job_order import long_jobs
 from damrisk_gis.study.workers import Workers
 
 logger = logging.getLogger(__name__)
 
 _FIGURES = ("area_km2", "reach_km", "max_depth_m", "peak_outflow_m3s", "moved_m", "cell_size_m")
-_NEIGHBOURHOOD_DEGREES = 0.1
 
 
 @dataclass(frozen=True)
@@ -41,7 +39,7 @@ def flood_dams(
     """Flood each dam that is not saved already. One that cannot be flooded gets a status and a message."""
     jobs, pools = plan_jobs(dams, setting), pools_of(dams, setting.options)
     outcomes: list[Any] = list(jobs)
-    order = _running_order({row: job for row, job in enumerate(outcomes) if isinstance(job, FloodJob)})
+    order = [row for row, job in enumerate(outcomes) if isinstance(job, FloodJob)]
     reused = 0
     progress("floods", 0, len(order))
     try:
@@ -77,16 +75,3 @@ def flood_dams(
     return Inundation(
         table.reindex(columns=[*leading, *table.columns.difference(leading, sort=False)]), floods, rasters
     )
-
-
-def _running_order(jobs: dict[int, FloodJob]) -> list[int]:
-    """The large dams first, so that none is left running alone; then neighbours together, as they share DEM blocks."""
-    by_size = sorted(jobs, key=lambda row: -jobs[row].hydrograph.volume_m3)
-    large = long_jobs(len(jobs))
-    return by_size[:large] + sorted(by_size[large:], key=lambda row: _along_z_curve(*jobs[row].position))
-
-
-def _along_z_curve(x: float, y: float) -> int:
-    """The bits of the two, by turns. Places whose numbers are close are nearly always close."""
-    across, up = (format(int(value // _NEIGHBOURHOOD_DEGREES) % 2**32, "b") for value in (x, y))
-    return 2 * int(across, 4) + int(up, 4)
