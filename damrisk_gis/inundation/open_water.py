@@ -29,7 +29,7 @@ _LEAST_PATCH_M2, _LEAST_LEVEL_M2 = 20_000.0, 200_000.0
 _LEAST_SEA_M2, _LEAST_LAKE_M2 = 2e6, 10e6
 _LAKE_RISE_M = 0.1
 _NARROWEST_OUTLET_M = 450.0
-_MOST_BLOCKS, _MOST_KEPT = 400, 9000
+_MOST_BLOCKS, _MOST_KEPT = 400, 6000
 _BY_COVER = math.inf
 """Stands for a level where the DEM has the sea's bed, and only the land cover shows its surface."""
 _REACHES_SEA = "The flood reaches the sea or a very large lake, where it ends. Open water is not in its area."

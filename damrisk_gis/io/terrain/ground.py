@@ -17,8 +17,8 @@ from damrisk_gis.io.terrain.mosaic import Mosaic, close_files
 from damrisk_gis.io.terrain.sampling import Sampler
 
 _BLOCK = 128
-_BLOCKS_KEPT = 4096
-_SOURCES_KEPT, _ITEMS_KEPT = 48, 18000
+_BLOCKS_KEPT = 2048
+_SOURCES_KEPT, _ITEMS_KEPT = 48, 9000
 
 _thread = threading.local()
 
