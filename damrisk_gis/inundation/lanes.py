@@ -19,39 +19,49 @@ WIDTH = 8
 # Callers leave out an intrinsic's first argument, which numba's own annotations do not allow for.
 intrinsic: Callable[[Callable], Callable[..., Any]] = extending.intrinsic
 
-_FLOATS = ir.VectorType(ir.FloatType(), WIDTH)
-_INTEGERS = ir.VectorType(ir.IntType(32), WIDTH)
-
 
 class Lanes(types.Type):
-    def __init__(self) -> None:
-        super().__init__(name="damrisk_gis.Lanes")
+    def __init__(self, count: int = WIDTH) -> None:
+        self.count = count
+        super().__init__(name=f"damrisk_gis.Lanes{count}")
 
 
-_LANES = Lanes()
+_LANES, _PAIR = Lanes(), Lanes(2 * WIDTH)
+
+
+def _floats(count: int) -> Any:
+    return ir.VectorType(ir.FloatType(), count)
+
+
+def _integers(count: int) -> Any:
+    return ir.VectorType(ir.IntType(32), count)
+
+
+def _widest(*kinds: Any) -> Lanes:
+    return _PAIR if _PAIR in kinds else _LANES
 
 
 @register_model(Lanes)
 class _LanesModel(models.PrimitiveModel):
     def __init__(self, manager: Any, kind: Lanes) -> None:
-        super().__init__(manager, kind, _FLOATS)
+        super().__init__(manager, kind, _floats(kind.count))
 
 
 def _operands(context: Any, builder: Any, signature: Any, values: Any) -> list[Any]:
     """The arguments as vectors, with each plain number repeated in every lane."""
-    vectors = []
+    vectors, count = [], _widest(*signature.args).count
     for kind, value in zip(signature.args, values, strict=True):
         if not isinstance(kind, Lanes):
             number = context.cast(builder, value, kind, types.float32)
-            first = builder.insert_element(_FLOATS(ir.Undefined), number, ir.IntType(32)(0))
-            value = builder.shuffle_vector(first, first, _INTEGERS(None))
+            first = builder.insert_element(_floats(count)(ir.Undefined), number, ir.IntType(32)(0))
+            value = builder.shuffle_vector(first, first, _integers(count)(None))
         vectors.append(value)
     return vectors
 
 
 def _define_operator(function: Callable, instruction: str) -> None:
     def typer(left, right):  # type: ignore[no-untyped-def]  # numba compares this signature with the operator's
-        return _LANES if _LANES in (left, right) else None
+        return _widest(left, right) if isinstance(left, Lanes) or isinstance(right, Lanes) else None
 
     def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         return getattr(builder, instruction)(*_operands(context, builder, signature, values), flags=["contract"])
@@ -72,22 +82,44 @@ def _lowered(signature: Any, build: Callable) -> tuple[Any, Callable]:
 
 
 def _llvm(builder: Any, name: str, vector: Any) -> Any:
-    kind = ir.FunctionType(_FLOATS, [_FLOATS])
-    return builder.call(cgutils.get_or_insert_function(builder.module, kind, f"llvm.{name}.v{WIDTH}f32"), [vector])
+    kind, called = ir.FunctionType(vector.type, [vector.type]), f"llvm.{name}.v{vector.type.count}f32"
+    return builder.call(cgutils.get_or_insert_function(builder.module, kind, called), [vector])
 
 
 def _address(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     data = context.make_array(signature.args[0])(context, builder, values[0]).data
     index = context.cast(builder, values[1], signature.args[1], types.intp)
-    return builder.bitcast(builder.gep(data, [index]), _FLOATS.as_pointer())
+    return builder.bitcast(builder.gep(data, [index]), _floats(WIDTH).as_pointer())
 
 
 @intrinsic
 def load(typing: Any, array: Any, index: Any) -> Any:
     """The values of a contiguous float32 array from a flat index on. Bounds are not checked."""
     return _LANES(array, index), lambda context, builder, *call: builder.load(
-        _address(context, builder, *call), align=4, typ=_FLOATS
+        _address(context, builder, *call), align=4, typ=_floats(WIDTH)
     )
+
+
+@intrinsic
+def paired(typing: Any, first: Any, second: Any) -> Any:
+    """Two sets of lanes as one. Their arithmetic is then interleaved, so that neither waits on its own results."""
+    both = _integers(2 * WIDTH)(list(range(2 * WIDTH)))
+    return _lowered(_PAIR(first, second), lambda builder, a, b: builder.shuffle_vector(a, b, both))
+
+
+def _half(first: int) -> Callable:
+    lanes = _integers(WIDTH)(list(range(first, first + WIDTH)))
+    return lambda builder, a: builder.shuffle_vector(a, a, lanes)
+
+
+@intrinsic
+def first_half(typing: Any, pair: Any) -> Any:
+    return _lowered(_LANES(pair), _half(0))
+
+
+@intrinsic
+def second_half(typing: Any, pair: Any) -> Any:
+    return _lowered(_LANES(pair), _half(WIDTH))
 
 
 @intrinsic
@@ -105,29 +137,33 @@ def repeat(typing: Any, number: Any) -> Any:
 
 @intrinsic
 def root(typing: Any, lanes: Any) -> Any:
-    return _lowered(_LANES(lanes), lambda builder, a: _llvm(builder, "sqrt", a))
+    return _lowered(lanes(lanes), lambda builder, a: _llvm(builder, "sqrt", a))
 
 
 @intrinsic
 def magnitude(typing: Any, lanes: Any) -> Any:
-    return _lowered(_LANES(lanes), lambda builder, a: _llvm(builder, "fabs", a))
+    return _lowered(lanes(lanes), lambda builder, a: _llvm(builder, "fabs", a))
 
 
 @intrinsic
 def larger(typing: Any, left: Any, right: Any) -> Any:
-    return _lowered(_LANES(left, right), lambda builder, a, b: builder.select(builder.fcmp_ordered(">", a, b), a, b))
+    return _lowered(
+        _widest(left, right)(left, right), lambda builder, a, b: builder.select(builder.fcmp_ordered(">", a, b), a, b)
+    )
 
 
 @intrinsic
 def smaller(typing: Any, left: Any, right: Any) -> Any:
-    return _lowered(_LANES(left, right), lambda builder, a, b: builder.select(builder.fcmp_ordered("<", a, b), a, b))
+    return _lowered(
+        _widest(left, right)(left, right), lambda builder, a, b: builder.select(builder.fcmp_ordered("<", a, b), a, b)
+    )
 
 
 @intrinsic
 def if_above(typing: Any, value: Any, limit: Any, then: Any, otherwise: Any) -> Any:
     """``then if value > limit else otherwise`` in each lane, without a branch."""
     return _lowered(
-        _LANES(value, limit, then, otherwise),
+        _widest(value, limit, then, otherwise)(value, limit, then, otherwise),
         lambda builder, a, b, c, d: builder.select(builder.fcmp_ordered(">", a, b), c, d),
     )
 
@@ -137,7 +173,7 @@ def bits_above(typing: Any, value: Any, limit: Any) -> Any:
     """An integer with a bit set for each lane where ``value > limit``; the first lane is the lowest bit."""
 
     def build(builder: Any, a: Any, b: Any) -> Any:
-        return builder.zext(builder.bitcast(builder.fcmp_ordered(">", a, b), ir.IntType(WIDTH)), ir.IntType(64))
+        return builder.zext(builder.bitcast(builder.fcmp_ordered(">", a, b), ir.IntType(a.type.count)), ir.IntType(64))
 
     return _lowered(types.int64(value, limit), build)
 
@@ -146,7 +182,7 @@ def bits_above(typing: Any, value: Any, limit: Any) -> Any:
 def largest(typing: Any, lanes: Any) -> Any:
     def build(builder: Any, a: Any) -> Any:
         for apart in (4, 2, 1):
-            b = builder.shuffle_vector(a, a, _INTEGERS([lane ^ apart for lane in range(WIDTH)]))
+            b = builder.shuffle_vector(a, a, _integers(WIDTH)([lane ^ apart for lane in range(WIDTH)]))
             a = builder.select(builder.fcmp_ordered(">", b, a), b, a)
         return builder.extract_element(a, ir.IntType(32)(0))
 
@@ -168,8 +204,9 @@ def rough_inverse_cube_root(typing: Any, lanes: Any) -> Any:
     """x^(-1/3) within 4%, for positive x: a float's bits are nearly its logarithm."""
 
     def build(builder: Any, a: Any) -> Any:
-        bits = builder.sitofp(builder.bitcast(a, _INTEGERS), _FLOATS)
-        third = builder.fptosi(builder.fmul(bits, _FLOATS([1 / 3] * WIDTH)), _INTEGERS)
-        return builder.bitcast(builder.sub(_INTEGERS([0x54A23400] * WIDTH), third), _FLOATS)
+        count, floats, integers = a.type.count, a.type, _integers(a.type.count)
+        bits = builder.sitofp(builder.bitcast(a, integers), floats)
+        third = builder.fptosi(builder.fmul(bits, floats([1 / 3] * count)), integers)
+        return builder.bitcast(builder.sub(integers([0x54A23400] * count), third), floats)
 
-    return _lowered(_LANES(lanes), build)
+    return _lowered(lanes(lanes), build)

@@ -10,14 +10,17 @@ from damrisk_gis.inundation.lanes import (
     WIDTH,
     Lanes,
     bits_above,
+    first_half,
     if_above,
     larger,
     largest,
     load,
     magnitude,
+    paired,
     repeat,
     root,
     rough_inverse_cube_root,
+    second_half,
     smaller,
     store,
 )
@@ -75,49 +78,46 @@ def _wave_depth(velocity: Any, wave_m: float) -> Lanes:
 
 
 @inlined
-def _face(
-    state: State,
-    at: int,
-    plane: int,
-    along: int,
-    across: int,
-    own: int,
-    other: int,
-    whole_step: float,
-    film: float,
-    wave_m: float,
-) -> tuple[Lanes, Lanes]:
-    """New velocity and discharge on the faces between the cells ``at - along`` and ``at``.
+def _near(state: State, west: int, north: int, along: int, across: int) -> Lanes:
+    """Values for a strip's west faces and its north faces, so many cells away along each one's flow and across it."""
+    columns = state.shape[2]
+    return paired(load(state, west + along + across * columns), load(state, north + along * columns + across))
 
-    ``own`` and ``other`` are the offsets of the planes of this velocity and the one across it. ``whole_step`` is the
-    time step over the cell size.
+
+@inlined
+def _faces(state: State, at: int, flow: int, whole_step: float, film: float, wave_m: float) -> tuple[Lanes, Lanes]:
+    """New velocity and discharge on the west and the north faces of the cells from ``at`` on.
+
+    ``whole_step`` is the time step over the cell size.
     """
-    behind, ahead = load(state, DEPTH * plane + at - along), load(state, DEPTH * plane + at)
-    rise = load(state, BED * plane + at) - load(state, BED * plane + at - along)
+    plane = state.shape[1] * state.shape[2]
+    d_at, b_at, m_at, f_at = DEPTH * plane + at, BED * plane + at, MIXING * plane + at, FRICTION * plane + at
+    u_at, v_at = (flow + U) * plane + at, (flow + V) * plane + at
+    q_at, p_at = (flow + QX) * plane + at, (flow + QY) * plane + at
+    behind, ahead = _near(state, d_at, d_at, -1, 0), _near(state, d_at, d_at, 0, 0)
+    rise = _near(state, b_at, b_at, 0, 0) - _near(state, b_at, b_at, -1, 0)
     over_behind, over_ahead = behind - larger(rise, 0), ahead - larger(0 - rise, 0)
     if not bits_above(larger(over_behind, over_ahead), film):
-        return repeat(0), repeat(0)
-    u_at, v_at = own + at, other + at
-    q_at, p_at = u_at + 2 * plane, v_at + 2 * plane
-    u, q = load(state, u_at), load(state, q_at)
+        still = paired(0, 0)
+        return still, still
+    u, q = _near(state, u_at, v_at, 0, 0), _near(state, q_at, p_at, 0, 0)
     step = smaller(_wave_depth(u, wave_m) / larger(larger(behind, ahead), film), 1) * whole_step
 
     # Water that enters the face's control volume, with the flow or by eddies, brings its velocity with it. This form
     # conserves momentum. No eddies pass a corner that touches dry ground, so banks do not drag.
-    m_at = MIXING * plane + at
-    back_mixing, front_mixing = load(state, m_at - along), load(state, m_at)
+    back_mixing, front_mixing = _near(state, m_at, m_at, -1, 0), _near(state, m_at, m_at, 0, 0)
     mixing = smaller(back_mixing, front_mixing)
-    left_mixing = smaller(mixing, smaller(load(state, m_at - across), load(state, m_at - across - along)))
-    right_mixing = smaller(mixing, smaller(load(state, m_at + across), load(state, m_at + across - along)))
-    back = larger(q + load(state, q_at - along), 0) + back_mixing
-    front = larger(0 - q - load(state, q_at + along), 0) + front_mixing
-    left = larger(load(state, p_at) + load(state, p_at - along), 0) + left_mixing
-    right = larger(0 - load(state, p_at + across) - load(state, p_at + across - along), 0) + right_mixing
+    left_mixing = smaller(mixing, smaller(_near(state, m_at, m_at, 0, -1), _near(state, m_at, m_at, -1, -1)))
+    right_mixing = smaller(mixing, smaller(_near(state, m_at, m_at, 0, 1), _near(state, m_at, m_at, -1, 1)))
+    back = larger(q + _near(state, q_at, p_at, -1, 0), 0) + back_mixing
+    front = larger(0 - q - _near(state, q_at, p_at, 1, 0), 0) + front_mixing
+    left = larger(_near(state, p_at, q_at, 0, 0) + _near(state, p_at, q_at, -1, 0), 0) + left_mixing
+    right = larger(0 - _near(state, p_at, q_at, 0, 1) - _near(state, p_at, q_at, -1, 1), 0) + right_mixing
     brought = (
-        back * (load(state, u_at - along) - u)
-        + front * (load(state, u_at + along) - u)
-        + left * (load(state, u_at - across) - u)
-        + right * (load(state, u_at + across) - u)
+        back * (_near(state, u_at, v_at, -1, 0) - u)
+        + front * (_near(state, u_at, v_at, 1, 0) - u)
+        + left * (_near(state, u_at, v_at, 0, -1) - u)
+        + right * (_near(state, u_at, v_at, 0, 1) - u)
     )
     held = larger(larger(behind + ahead, film), (back + front + left + right) * step)
     # Bed and depth are differenced apart, so that altitude costs no precision.
@@ -131,10 +131,13 @@ def _face(
     depth_to_minus_4_3 = squared * squared * (1 + error * (4 / 3 + error * (14 / 9 + error * (140 / 81))))
 
     # Manning friction, implicit in this velocity: a quadratic, which stays right however thin the water.
-    roughness = load(state, FRICTION * plane + at) + load(state, FRICTION * plane + at - along)
+    roughness = _near(state, f_at, f_at, 0, 0) + _near(state, f_at, f_at, -1, 0)
     drag = roughness * (0.5 * step) * depth_to_minus_4_3
     v = (
-        load(state, v_at) + load(state, v_at - along) + load(state, v_at + across) + load(state, v_at + across - along)
+        _near(state, v_at, u_at, 0, 0)
+        + _near(state, v_at, u_at, -1, 0)
+        + _near(state, v_at, u_at, 0, 1)
+        + _near(state, v_at, u_at, -1, 1)
     ) * 0.25
     half = 0.5 + 0.5 * drag * (root(u * u + v * v) - magnitude(u))
     velocity = free / (half + root(half * half + drag * magnitude(free)))
@@ -145,15 +148,21 @@ def _face(
 
 @inlined
 def _accelerate(state: State, paces: Paces, strips: Strips, old: int, new: int, film: float, wave_m: float) -> None:
-    columns, plane = state.shape[2], state.shape[1] * state.shape[2]
+    plane = state.shape[1] * state.shape[2]
     for strip in strips:
-        at, step = strip * WIDTH, paces[np.uint64(strip), WAITED]
-        u, qx = _face(state, at, plane, 1, columns, (old + U) * plane, (old + V) * plane, step, film, wave_m)
-        v, qy = _face(state, at, plane, columns, 1, (old + V) * plane, (old + U) * plane, step, film, wave_m)
-        store(state, (new + U) * plane + at, u)
-        store(state, (new + V) * plane + at, v)
-        store(state, (new + QX) * plane + at, qx)
-        store(state, (new + QY) * plane + at, qy)
+        at = strip * WIDTH
+        velocity, discharge = _faces(state, at, old, paces[np.uint64(strip), WAITED], film, wave_m)
+        store(state, (new + U) * plane + at, first_half(velocity))
+        store(state, (new + V) * plane + at, second_half(velocity))
+        store(state, (new + QX) * plane + at, first_half(discharge))
+        store(state, (new + QY) * plane + at, second_half(discharge))
+
+
+@inlined
+def _keep_peak(state: State, at: int, now: Lanes) -> None:
+    """Most of a run comes after the peak, and then nothing need be written."""
+    if bits_above(now, load(state, at)):
+        store(state, at, larger(load(state, at), now))
 
 
 @inlined
@@ -200,8 +209,8 @@ def _record(
         if bits_above(depth, peak):
             store(state, ARRIVAL * plane + at, if_above(peak, wet_m, load(state, ARRIVAL * plane + at), time))
             store(state, PEAK_DEPTH * plane + at, larger(peak, depth))
-        store(state, PEAK_SPEED * plane + at, larger(load(state, PEAK_SPEED * plane + at), squared))
-        store(state, PEAK_DEPTH_SPEED * plane + at, larger(load(state, PEAK_DEPTH_SPEED * plane + at), squared * deep))
+        _keep_peak(state, PEAK_SPEED * plane + at, squared)
+        _keep_peak(state, PEAK_DEPTH_SPEED * plane + at, squared * deep)
     return largest(signal)
 
 
