@@ -6,6 +6,7 @@ python -m benchmarks.statewide STATE --out SCRATCH [--method 2d] [--scaling] [--
 
 import argparse
 import collections
+import compileall
 import contextlib
 import json
 import os
@@ -75,6 +76,8 @@ def _within(copy: Path | None) -> dict:
 
 
 def compile_kernels(out: Path, methods: list[str], copy: Path | None = None) -> None:
+    """And the bytecode, as installing does."""
+    compileall.compile_dir((copy or Path(__file__).parents[1]) / "damrisk_gis", quiet=1)
     for method in methods:
         command = [sys.executable, "-m", "damrisk_gis", "demo", "--out", fresh(out / "compile"), "--method", method]
         subprocess.run(command, capture_output=True, check=True, **_within(copy))

@@ -2,7 +2,7 @@
 
 A flood is a thin winding band, so the solver's rows are short. A compiler's own vectoriser spends such rows on
 overlap checks and scalar remainders; written with ``Lanes`` they are always vector code. ``+ - * /`` work between
-lanes and plain numbers. Everything here exists only inside ``@njit`` functions.
+lanes and plain numbers. A pair is sixteen such values. Everything here exists only inside ``@njit`` functions.
 """
 
 import operator

@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 from shapely import box
 
 from damrisk_gis.exposure import gridded
+from damrisk_gis.io.output.store import Store
 from damrisk_gis.study.exposure.alone import count_exposure
 from tests.exposure.scene import CRS, ISLAND_FLOOD, assess, count, layer, lines, points, raster, row, valley
 
@@ -194,6 +195,17 @@ def test_dams_in_the_path_leave_out_the_dams_own_site():
     dams = pd.DataFrame({"dam_id": ["A", "twin", "A", "below", "at the edge", "island", "beyond"]})
     found = row(dams=dams.assign(longitude=where.geometry.x, latitude=where.geometry.y, height_m=5, storage_m3=1e5))
     assert found[["dams_downstream", "dams_downstream_ids"]].tolist() == [2, "at the edge;below"]
+
+
+def test_a_rerun_finds_the_dams_in_the_path_again_once_one_has_moved(tmp_path):
+    floods, store = [valley(tmp_path)], Store(tmp_path / "out")
+
+    def in_path(north):
+        where = points((5, 50), (300, north)).to_crs(4326).geometry
+        dams = pd.DataFrame({"dam_id": ["A", "B"], "longitude": where.x, "latitude": where.y})
+        return assess(floods, dams=dams, store=store).table.loc["A", "dams_downstream"]
+
+    assert [in_path(north) for north in (50, 50, 900, 50)] == [1, 1, 0, 1]
 
 
 GRAHAM = {"life_loss_method": "graham"}

@@ -56,6 +56,20 @@ def test_the_bed_is_the_highest_ground_to_come_once_narrow_humps_are_cut(seed):
     assert len({*zip(channel.rows, channel.cols, strict=True)}) == len(channel)
 
 
+@pytest.mark.parametrize("turns", range(4))
+def test_a_channel_crosses_a_lake_that_doubles_back_through_many_windows(turns):
+    heights = np.full((500, 900), 120.0)
+    heights[50, 50:801] = heights[50:401, 800] = heights[400, 200:801] = 100
+    heights[400, :200] = 100 - 0.1 * np.arange(200, 0, -1)
+    marks = np.zeros(heights.shape, int)
+    marks[50, 50], marks[400, 1] = 1, 2
+    start, end = (tuple(np.argwhere(np.rot90(marks, turns) == mark)[0].tolist()) for mark in (1, 2))
+    channel = trace_channel(ArrayGround(np.rot90(heights, turns), 10.0), start, 30_000)
+    assert channel.ground_m.max() == 100
+    assert end in zip(channel.rows.tolist(), channel.cols.tolist(), strict=True)
+    assert channel.distance_m[-1] == pytest.approx(10 * (750 + 350 + 800), rel=0.01)
+
+
 def test_a_road_fill_is_passed_by_a_culvert_and_not_round_its_low_end():
     heights = v_valley()
     heights[100:103] = np.maximum(heights[100:103], 99.0 + 0.02 * np.arange(81))

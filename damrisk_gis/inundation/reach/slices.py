@@ -154,16 +154,16 @@ def tabulate(
     # A cell that stays dry goes in a spare column.
     added = np.zeros((len(bed), len(depths) + 1, 4))
     for index in range(len(cells)):
-        s = np.uint32(stations[index])
-        above_bed = max(sills[index] - bed[s], 0.0)
+        own = np.uint32(stations[index])
+        above_bed = max(sills[index] - bed[own], 0.0)
         wet_at = above_bed / shares[index]
         # The depths are squares, so the column is this one or the next.
         short = np.uint32(min(math.sqrt(wet_at / depths[1]), len(depths) - 1))
         column = np.uint32(short + (depths[short] < wet_at))
-        added[s, column, 0] += 1
-        added[s, column, 1] += above_bed
-        added[s, column, 2] += manning[np.uint64(cells[index])]
-        added[s, column, 3] += shares[index]
+        added[own, column, 0] += 1
+        added[own, column, 1] += above_bed
+        added[own, column, 2] += manning[np.uint64(cells[index])]
+        added[own, column, 3] += shares[index]
     table = np.empty((3, len(bed), len(depths)))
     for s in range(len(bed)):
         number = height = roughness = weight = 0.0

@@ -107,7 +107,8 @@ class SavedLayer:
         try:
             with part.file.open("rb") as file:
                 file.seek(part.about["start"])
-                batches = list(pa.ipc.open_stream(file.read(part.about["end"] - part.about["start"])))
+                content = file.read(part.about["end"] - part.about["start"])
+            batches = list(pa.ipc.open_stream(content, options=pa.ipc.IpcReadOptions(use_threads=False)))
         except (OSError, pa.ArrowException) as error:
             part.file.unlink(missing_ok=True)
             raise OutputError(f"The saved features of {part.dam_id} were damaged; run again to count them.") from error
@@ -141,7 +142,8 @@ def _schema(names: Sequence[str]) -> pa.Schema:
 def _array(features: Features, name: str) -> pa.Array:
     if name not in features.columns:
         return pa.nulls(len(features), _type(name))
-    return pa.array(features[name], from_pandas=True).cast(_type(name))
+    values = pa.array(features[name], from_pandas=True)
+    return values if values.type == _type(name) else values.cast(_type(name))
 
 
 def _as_wkb(features: Features, crs: str, target_crs: str) -> tuple[pa.Array, set[str]]:

@@ -24,7 +24,7 @@ from damrisk_gis.io.fingerprint import digest
 from damrisk_gis.io.output.saved_features import SavedLayer, saved_layers
 from damrisk_gis.io.output.store import Store
 from damrisk_gis.progress import Progress, no_progress
-from damrisk_gis.study.exposure.job import ExposureJob, LayerShare, Slot, run_exposure_job
+from damrisk_gis.study.exposure.job import STORE_KIND, ExposureJob, LayerShare, Slot, run_exposure_job
 from damrisk_gis.study.exposure.layers import (
     OpenLayers,
     cover_of,
@@ -128,7 +128,7 @@ def survey_floods(
                 near = _search(missing, opened, scratch, workers, progress)
                 job = ExposureJob([], opened.population_raster, opened.land_cover, opened.legend, rules, crs)
                 records |= _count(_jobs(job, missing, slots, opened, near), workers, progress)
-    table = exposure_table(records, _dams_downstream(floods, dams), options)
+    table = exposure_table(records, _dams_downstream(floods, dams, store), options)
     files = {dam_id: (slot.features, records[dam_id]["features"]) for dam_id, slot in slots.items()}
     known = opened.warnings
     found = [warning for warning in layer_warnings(records) if warning not in known] + curve_warnings(records)
@@ -201,7 +201,7 @@ def _count(jobs: list[ExposureJob], workers: Workers, progress: Progress) -> dic
     return records
 
 
-def _dams_downstream(floods: Sequence[StoredFlood], dams: pd.DataFrame | None) -> dict[str, list[str]]:
+def _dams_downstream(floods: Sequence[StoredFlood], dams: pd.DataFrame | None, store: Store) -> dict[str, list[str]]:
     if dams is None or not floods:
         return {}
     if is_on_earth(floods[0].crs) and "longitude" in dams and dams["longitude"].notna().any():
@@ -210,7 +210,16 @@ def _dams_downstream(floods: Sequence[StoredFlood], dams: pd.DataFrame | None) -
         xy, crs = dams[["x", "y"]].to_numpy(float), floods[0].crs
     else:
         return {}
-    ids = dams["dam_id"]
-    reservoirs = share_pools(dams)["reservoir_id"]
-    points = DamPoints(ids.tolist(), reservoirs.tolist(), xy, crs)
-    return {flood.dam_id: points.in_flood(flood.dam_id, flood.outline, flood.crs) for flood in floods}
+    ids, reservoirs = dams["dam_id"].tolist(), share_pools(dams)["reservoir_id"].tolist()
+    # One record for the whole study, so that what is out of date is written over.
+    place = STORE_KIND, digest("dams downstream")
+    key = digest(
+        code_hash(DamPoints.__module__), ids, reservoirs, xy.tolist(), crs, [(f.dam_id, f.key) for f in floods]
+    )
+    if (saved := store.load(*place)) and saved.get("key") == key:
+        return saved["found"]
+    points = DamPoints(ids, reservoirs, xy, crs)
+    found = {flood.dam_id: points.in_flood(flood.dam_id, flood.outline, flood.crs) for flood in floods}
+    if all(flood.key for flood in floods):
+        store.save(*place, {"key": key, "found": found})
+    return found
