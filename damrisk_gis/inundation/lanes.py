@@ -15,6 +15,7 @@ from numba.core import cgutils
 from numba.extending import lower_builtin, models, register_model, type_callable
 
 WIDTH = 8
+_NO_NAN = ("nnan", "nsz")
 
 # Callers leave out an intrinsic's first argument, which numba's own annotations do not allow for.
 intrinsic: Callable[[Callable], Callable[..., Any]] = extending.intrinsic
@@ -81,9 +82,10 @@ def _lowered(signature: Any, build: Callable) -> tuple[Any, Callable]:
     return signature, lambda context, builder, *call: build(builder, *_operands(context, builder, *call))
 
 
-def _llvm(builder: Any, name: str, vector: Any) -> Any:
-    kind, called = ir.FunctionType(vector.type, [vector.type]), f"llvm.{name}.v{vector.type.count}f32"
-    return builder.call(cgutils.get_or_insert_function(builder.module, kind, called), [vector])
+def _llvm(builder: Any, name: str, *vectors: Any, fastmath: tuple[str, ...] = ()) -> Any:
+    kind = vectors[0].type
+    signature, called = ir.FunctionType(kind, [kind] * len(vectors)), f"llvm.{name}.v{kind.count}f32"
+    return builder.call(cgutils.get_or_insert_function(builder.module, signature, called), vectors, fastmath=fastmath)
 
 
 def _address(context: Any, builder: Any, signature: Any, values: Any) -> Any:
@@ -147,15 +149,16 @@ def magnitude(typing: Any, lanes: Any) -> Any:
 
 @intrinsic
 def larger(typing: Any, left: Any, right: Any) -> Any:
+    """Neither may be NaN, which lets it be one instruction."""
     return _lowered(
-        _widest(left, right)(left, right), lambda builder, a, b: builder.select(builder.fcmp_ordered(">", a, b), a, b)
+        _widest(left, right)(left, right), lambda builder, *both: _llvm(builder, "maxnum", *both, fastmath=_NO_NAN)
     )
 
 
 @intrinsic
 def smaller(typing: Any, left: Any, right: Any) -> Any:
     return _lowered(
-        _widest(left, right)(left, right), lambda builder, a, b: builder.select(builder.fcmp_ordered("<", a, b), a, b)
+        _widest(left, right)(left, right), lambda builder, *both: _llvm(builder, "minnum", *both, fastmath=_NO_NAN)
     )
 
 

@@ -63,6 +63,7 @@ from damrisk_gis.units import GRAVITY
 FILM_SHARE = 0.05  # Water thinner than this share of the wet threshold stays where it is.
 COURANT = 0.9
 _STRIPS_TOGETHER = 64
+_FULL_RECORD_EVERY = 4
 EDDY_COEFFICIENT = 7.0  # Eddy viscosity over (shear velocity x mixing length).
 LEAST_WAVE_SHARE = 0.75  # Of the water's own speed.
 BORE_COEFFICIENT = 0.25  # Viscosity where flow converges, which keeps a bore from overshooting.
@@ -96,7 +97,7 @@ def _faces(state: State, at: int, flow: int, whole_step: float, film: float, wav
     q_at, p_at = (flow + QX) * plane + at, (flow + QY) * plane + at
     behind, ahead = _near(state, d_at, d_at, -1, 0), _near(state, d_at, d_at, 0, 0)
     rise = _near(state, b_at, b_at, 0, 0) - _near(state, b_at, b_at, -1, 0)
-    over_behind, over_ahead = behind - larger(rise, 0), ahead - larger(0 - rise, 0)
+    over_behind, over_ahead = behind - larger(rise, 0), ahead + smaller(rise, 0)
     if not bits_above(larger(over_behind, over_ahead), film):
         still = paired(0, 0)
         return still, still
@@ -110,9 +111,9 @@ def _faces(state: State, at: int, flow: int, whole_step: float, film: float, wav
     left_mixing = smaller(mixing, smaller(_near(state, m_at, m_at, 0, -1), _near(state, m_at, m_at, -1, -1)))
     right_mixing = smaller(mixing, smaller(_near(state, m_at, m_at, 0, 1), _near(state, m_at, m_at, -1, 1)))
     back = larger(q + _near(state, q_at, p_at, -1, 0), 0) + back_mixing
-    front = larger(0 - q - _near(state, q_at, p_at, 1, 0), 0) + front_mixing
+    front = front_mixing - smaller(q + _near(state, q_at, p_at, 1, 0), 0)
     left = larger(_near(state, p_at, q_at, 0, 0) + _near(state, p_at, q_at, -1, 0), 0) + left_mixing
-    right = larger(0 - _near(state, p_at, q_at, 0, 1) - _near(state, p_at, q_at, -1, 1), 0) + right_mixing
+    right = right_mixing - smaller(_near(state, p_at, q_at, 0, 1) + _near(state, p_at, q_at, -1, 1), 0)
     brought = (
         back * (_near(state, u_at, v_at, -1, 0) - u)
         + front * (_near(state, u_at, v_at, 1, 0) - u)
@@ -167,11 +168,20 @@ def _keep_peak(state: State, at: int, now: Lanes) -> None:
 
 @inlined
 def _record(
-    state: State, paces: Paces, strips: Strips, flow: int, time: float, wet_m: float, cell_m: float, wave_m: float
+    state: State,
+    paces: Paces,
+    strips: Strips,
+    flow: int,
+    time: float,
+    wet_m: float,
+    cell_m: float,
+    wave_m: float,
+    in_full: bool,
 ) -> float:
     """Update the peaks and the eddy mixing, and return the speed that limits the next step.
 
     That speed is never below the sum of a cell's outward velocities, so no cell can give more water than it holds.
+    Water that is below its peak changes slowly, so its speed and mixing are worked out only ``in_full``.
     """
     columns, plane = state.shape[2], state.shape[1] * state.shape[2]
     film = np.float32(wet_m * FILM_SHARE)
@@ -181,7 +191,7 @@ def _record(
         depth = load(state, DEPTH * plane + at)
         west, east = load(state, (flow + U) * plane + at), load(state, (flow + U) * plane + at + 1)
         north, south = load(state, (flow + V) * plane + at), load(state, (flow + V) * plane + at + columns)
-        outward = larger(east, 0) + larger(0 - west, 0) + larger(south, 0) + larger(0 - north, 0)
+        outward = larger(east, 0) - smaller(west, 0) + larger(south, 0) - smaller(north, 0)
         fastest = larger(larger(magnitude(west), magnitude(east)), larger(magnitude(north), magnitude(south)))
         wave_depth = smaller(larger(depth, 0), _wave_depth(fastest, wave_m))
         wave = outward + root(wave_depth * (2 * GRAVITY))
@@ -189,6 +199,13 @@ def _record(
             signal = larger(signal, wave)
             note_signal(paces, np.uint64(strip), larger(wave, fastest))
             store(state, MIXING * plane + at, repeat(0))
+            continue
+        peak = load(state, PEAK_DEPTH * plane + at)
+        is_rising = bits_above(depth, peak)
+        if not (is_rising or in_full):
+            mixed = 4 * load(state, MIXING * plane + at) * wave_depth / larger(depth * depth, wet_m * wet_m)
+            signal = larger(signal, wave + mixed)
+            note_signal(paces, np.uint64(strip), larger(wave + mixed, fastest))
             continue
         qx = load(state, (flow + QX) * plane + at) + load(state, (flow + QX) * plane + at + 1)
         qy = load(state, (flow + QY) * plane + at) + load(state, (flow + QY) * plane + at + columns)
@@ -205,8 +222,7 @@ def _record(
         wave = wave + 8 * mixing * wave_depth / larger(depth, film)
         signal = larger(signal, wave)
         note_signal(paces, np.uint64(strip), larger(wave, fastest))
-        peak = load(state, PEAK_DEPTH * plane + at)
-        if bits_above(depth, peak):
+        if is_rising:
             store(state, ARRIVAL * plane + at, if_above(peak, wet_m, load(state, ARRIVAL * plane + at), time))
             store(state, PEAK_DEPTH * plane + at, larger(peak, depth))
         _keep_peak(state, PEAK_SPEED * plane + at, squared)
@@ -226,6 +242,7 @@ def _move(
     wet_m: float,
     cell_m: float,
     wave_m: float,
+    in_full: bool,
 ) -> float:
     """Accelerate the strips and record them. The first ``in_order`` are in memory order.
 
@@ -242,9 +259,9 @@ def _move(
         ready = last
         while ready > recorded and strips[ready - 1] + lag >= strips[last]:
             ready -= 1
-        signal = max(signal, _record(state, paces, strips[recorded:ready], new, time, wet_m, cell_m, wave_m))
+        signal = max(signal, _record(state, paces, strips[recorded:ready], new, time, wet_m, cell_m, wave_m, in_full))
         recorded = ready
-    return max(signal, _record(state, paces, strips[recorded:], new, time, wet_m, cell_m, wave_m))
+    return max(signal, _record(state, paces, strips[recorded:], new, time, wet_m, cell_m, wave_m, in_full))
 
 
 @inlined
@@ -333,7 +350,8 @@ def advance(
         for strip in strips[in_order:count]:
             lists[0, moving], paces[strip, WAITED] = strip, step
             moving += 1
-        signal = _move(state, paces, lists[0, :moving], ordered, old, flow, clock[TIME], wet_m, cell_m, wave_m)
+        in_full = turn >= min(_FULL_RECORD_EVERY, longest_turn)
+        signal = _move(state, paces, lists[0, :moving], ordered, old, flow, clock[TIME], wet_m, cell_m, wave_m, in_full)
         # Those that wait rely on the steps growing no longer.
         clock[SIGNAL_SPEED] = signal if moving == count else max(signal, COURANT * cell_m / allowed_s)
         clock[UPDATES] += count * WIDTH
