@@ -31,6 +31,7 @@ def package_hash(package: Path = PACKAGE) -> str:
     return _hash_of(package.rglob("*.py"))
 
 
+@functools.cache
 def _file_of(module: str, package: Path) -> Path | None:
     place = package.joinpath(*filter(None, module.split(".")))
     return next((file for file in (place / "__init__.py", place.with_suffix(".py")) if file.is_file()), None)

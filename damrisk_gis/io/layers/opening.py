@@ -2,6 +2,7 @@
 
 import functools
 import gzip
+import json
 import re
 import zipfile
 import zlib
@@ -16,6 +17,7 @@ import pyproj
 import shapely
 
 from damrisk_gis.errors import InputError
+from damrisk_gis.geo.projection import parse_crs
 from damrisk_gis.io.file_kinds import cut_by_server, unreadable, what_it_is
 from damrisk_gis.io.layers.files import NAMES_OF_ROLES, Source, is_parquet
 from damrisk_gis.io.layers.osm import OSM_SUFFIXES, open_osm
@@ -75,6 +77,9 @@ def sublayers(source: Source) -> list[str]:
 
 def settle_crs(declared: Any, fallback: str | None, label: str, bounds: tuple[float, ...]) -> str:
     """The layer's CRS as text: the declared one, or ``fallback`` where there is none or the coordinates belie it."""
+    if declared and isinstance(declared, dict):
+        # GeoParquet's form is slow to parse, and a study's files mostly share it.
+        declared = parse_crs(json.dumps(declared))
     crs = pyproj.CRS.from_user_input(declared) if declared else None
     # A GeoPackage with no CRS reports one called "Undefined ...".
     if crs is not None and crs.name.lower().startswith("undefined"):
