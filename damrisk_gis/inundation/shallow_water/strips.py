@@ -9,12 +9,16 @@ from damrisk_gis.inundation.shallow_water.layout import (
     AWAKE,
     BED,
     DEPTH,
+    FLOW,
     HAS_OUTLET,
     MIXING,
     NEAR_EDGE,
+    OTHER_FLOW,
     OUTLET_BASE,
     PEAK_DEPTH,
     PLANES,
+    QX,
+    QY,
     WALL_M,
     Flags,
     Paces,
@@ -67,6 +71,19 @@ def wake(
     return count, drained, near_edge
 
 
+@inlined
+def _stop(state: State, paces: Paces, strip: int) -> None:
+    """A waiting neighbour may still hold a flow on the strip's south or east faces, which would then go nowhere."""
+    columns, plane, at = state.shape[2], state.shape[1] * state.shape[2], strip * WIDTH
+    paces[strip] = 0
+    for each in range(MIXING, PLANES):
+        store(state, each * plane + at, repeat(0))
+    row, first = divmod(at + WIDTH, columns)
+    for flow in (FLOW, OTHER_FLOW):
+        store(state, (flow + QY) * plane + at + columns, repeat(0))
+        state[flow + QX, row, first] = 0
+
+
 @compiled
 def tidy(
     state: State,
@@ -98,9 +115,7 @@ def tidy(
                 flags[other] |= AWAKE
     for index in range(count):
         if not flags[strips[index]] & AWAKE:
-            paces[strips[index]] = 0
-            for flow_plane in range(MIXING, PLANES):
-                store(state, flow_plane * plane + strips[index] * WIDTH, repeat(0))
+            _stop(state, paces, strips[index])
     count = 0
     for strip in range(first, last + 1):
         if flags[strip] & AWAKE:

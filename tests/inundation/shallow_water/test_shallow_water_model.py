@@ -185,6 +185,20 @@ def test_a_pool_beside_a_torrent_is_not_stirred_by_unlike_steps():
     assert np.abs((bed + water.depth_m)[4:]).max() < 0.01
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_puddles_that_run_dry_while_they_wait_keep_their_water(seed):
+    rows, cols = np.indices((60, 64))
+    random = np.random.default_rng(seed)
+    bed = np.where(rows < 3, -3.0 * cols, random.normal(0, 0.3, rows.shape))
+    bed[:3, -1] = np.nan
+    depth = np.where((rows > 3) & (random.random(rows.shape) < 0.02), random.uniform(0.005, 0.01, rows.shape), 0)
+    flow = {"inflow": steady(600), "inflow_cells": [(0, 0), (1, 0), (2, 0)]}
+    water = ShallowWater(bed, 10, 0.02, depth_m=depth, walls=rows == 3, nodata="outlet", **flow)
+    for second in range(1, 400):
+        water.run(second)
+    assert water.depth_m[4:].sum(dtype=float) == pytest.approx(depth.sum(), rel=1e-5)
+
+
 def test_dry_ground_costs_no_work():
     bowl = np.hypot(*(np.indices((400, 400)) - 200))
     water = ShallowWater(bowl, 10, 0.03, inflow=Hydrograph([0, 100], [50, 50]), inflow_cells=[(200, 200)])
