@@ -90,8 +90,7 @@ def _walk(
     parent = np.full(heights.shape, -1, np.int32)
     state = _GOING
     while walked < length_m and state == _GOING:
-        row, col = divmod(cell, cols)
-        if row == 0 or col == 0 or row == rows - 1 or col == cols - 1:
+        if _on_rim(cell, rows, cols):
             state = _NEEDS_ROOM
             break
         end, steepest = -1, 0.0
@@ -213,6 +212,12 @@ def _visit(searched: Cells, cell: int, rows: int, cols: int) -> bool:
     row, col = divmod(cell, cols)
     searched[0], searched[1] = min(searched[0], row), min(searched[1], col)
     searched[2], searched[3] = max(searched[2], row), max(searched[3], col)
+    return _on_rim(cell, rows, cols)
+
+
+@inlined
+def _on_rim(cell: int, rows: int, cols: int) -> bool:
+    row, col = divmod(cell, cols)
     return row == 0 or col == 0 or row == rows - 1 or col == cols - 1
 
 

@@ -121,13 +121,11 @@ class Drawings:
         return digest(kept, marks, backdrop, self._system, record.get("versions"), package_hash())
 
     def _kept(self, name: str, key: str | None) -> dict[str, Any] | None:
-        saved = Store(self._results.folder).load(_KIND, digest(name)) if self._results and key else None
-        return saved["drawing"] if saved and saved.get("key") == key else None
+        return Store(self._results.folder).kept(_KIND, name, key) if self._results and key else None
 
     def _keep(self, name: str, key: str | None, drawing: dict[str, Any]) -> dict[str, Any]:
-        """A name has one place, so what is out of date is written over and never piles up."""
         if self._results and key:
-            Store(self._results.folder).save(_KIND, digest(name), {"key": key, "drawing": drawing})
+            Store(self._results.folder).keep(_KIND, name, key, drawing)
         return drawing
 
 

@@ -47,7 +47,7 @@ def spread(
     width = heights.shape[1]
     z = heights.ravel()
     # Each cell's best offer so far: squared distance, station and station abreast; level and sill.
-    # Ground that takes no more offers, or none at all, has the first, which nothing beats.
+    # Row 0 stands for no offer yet, which any beats, and row _TAKEN for one that none does.
     offer_of = np.zeros(z.size, np.uint32)
     offers, heights_of = np.empty((known + 2, 3), np.uint32), np.empty((known + 2, 2))
     offers[0, 0], offers[_TAKEN, 0] = 2**32 - 1, 0

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from damrisk_gis.io.atomic import write_bytes
+from damrisk_gis.io.fingerprint import digest
 from damrisk_gis.io.output.results import FORMAT_VERSION, SCRATCH, WORK_FOLDER
 
 
@@ -33,6 +34,15 @@ class Store:
 
     def save(self, kind: str, key: str, record: dict[str, Any]) -> None:
         write_bytes(self.path(kind, key), json.dumps({"format_version": FORMAT_VERSION, "record": record}).encode())
+
+    def kept(self, kind: str, name: str, key: str) -> dict[str, Any] | None:
+        """What ``keep`` last saved under this name, if that was with this key."""
+        saved = self.load(kind, digest(name))
+        return saved.get("value") if saved and saved.get("key") == key else None
+
+    def keep(self, kind: str, name: str, key: str, value: dict[str, Any]) -> None:
+        """A name has one place, so what is out of date is written over and never piles up."""
+        self.save(kind, digest(name), {"key": key, "value": value})
 
     @contextlib.contextmanager
     def scratch(self) -> Iterator[Path]:

@@ -211,15 +211,14 @@ def _dams_downstream(floods: Sequence[StoredFlood], dams: pd.DataFrame | None, s
     else:
         return {}
     ids, reservoirs = dams["dam_id"].tolist(), share_pools(dams)["reservoir_id"].tolist()
-    # One record for the whole study, so that what is out of date is written over.
-    place = STORE_KIND, digest("dams downstream")
+    place = STORE_KIND, "dams downstream"
     key = digest(
         code_hash(DamPoints.__module__), ids, reservoirs, xy.tolist(), crs, [(f.dam_id, f.key) for f in floods]
     )
-    if (saved := store.load(*place)) and saved.get("key") == key:
-        return saved["found"]
+    if saved := store.kept(*place, key):
+        return saved
     points = DamPoints(ids, reservoirs, xy, crs)
     found = {flood.dam_id: points.in_flood(flood.dam_id, flood.outline, flood.crs) for flood in floods}
     if all(flood.key for flood in floods):
-        store.save(*place, {"key": key, "found": found})
+        store.keep(*place, key, found)
     return found
